@@ -1,0 +1,153 @@
+"""Finding the header and the column of times among the rows of a CSV file."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from helpers.data import cells, rows
+from helpers.data.rows import Row
+
+Column = str | int
+
+_SAMPLE = 200  # rows that are looked at to work out the layout
+_NO_SEPARATOR = "\x1f"
+_ROW_NUMBER = re.compile(r"(.*[ _])?(id|index|no\.?|nr\.?|#)|unnamed: 0", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)
+
+
+class Table(NamedTuple):
+    """The column names, of which there may be none, and the rows under them."""
+
+    names: list[str]
+    body: list[Row]
+    separator: str
+
+
+def _kind(text: str) -> str:
+    """One of missing, number, date, clock, timestamp, digits (a value of no known form), words."""
+    if cells.is_missing(text):
+        return "missing"
+    if cells.as_number(text):
+        return "number"
+    for moment in cells.as_timestamp(text).values():
+        if moment.date() == cells.NO_DATE:
+            return "clock"
+        return "timestamp" if cells.has_clock(text) else "date"
+    return "digits" if re.search(r"^\W*\d|\d\D\D?\d", text) else "words"
+
+
+def _values_in(row: Row) -> tuple[tuple[int, str], ...]:
+    """Where a row holds values, and of what kinds."""
+    kinds = enumerate(map(_kind, row.cells))
+    return tuple((i, kind) for i, kind in kinds if kind not in ("missing", "digits", "words"))
+
+
+def _count_words(row: Row) -> int:
+    return sum(_kind(text) == "words" for text in row.cells)
+
+
+def _find_header(found: list[Row], wanted: list[str]) -> int | None:
+    """The index of the header: the wordiest row that comes before the first typical row of data."""
+    for i, row in enumerate(found[:_SAMPLE]):
+        if wanted and set(wanted) <= {text.casefold() for text in row.cells}:
+            return i
+    shapes = [_values_in(row) for row in found[:_SAMPLE]]
+    typical = Counter(shape for shape in reversed(shapes) if shape).most_common(1)
+    before = shapes.index(typical[0][0]) if typical else 1
+    candidates = [i for i in range(before) if not shapes[i] and _count_words(found[i])]
+    header = max(reversed(candidates), key=lambda i: _count_words(found[i]), default=None)
+    if header is not None and any(shapes[:header]) and len(found[header].cells) == 1:
+        return None  # a lone word below a value is more likely a bad value than a header
+    return header
+
+
+def _split(text: str, separator: str, wanted: list[str]) -> Table:
+    found = rows.split(text, separator)
+    header = _find_header(found, wanted) if found else None
+    if header is None:
+        return Table([], found, separator)
+    names = found[header].cells
+    return Table(names, [row for row in found[header + 1 :] if row.cells != names], separator)
+
+
+def read(text: str, separator: str | None, columns: Sequence[Column]) -> Table:
+    """The table in a file's text, without its title, its empty rows or a repeated header."""
+    wanted = [rows.tidy(name).casefold() for name in columns if isinstance(name, str)]
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        text, separator = text[declared.end() :], separator or declared[1]
+    table = _split(text, separator or rows.find_separator(text) or _NO_SEPARATOR, wanted)
+    if separator is None and table.separator == "," and len(table.names) == 1:
+        # Under a header with no comma, commas may be decimal marks, or part of a date.
+        single = _split(text, _NO_SEPARATOR, wanted)
+        if single.names == table.names and any(map(_values_in, single.body[:_SAMPLE])):
+            table = single
+    if not table.body:
+        raise ValueError("there are no rows of data")
+    _check_rows(table)
+    return table
+
+
+def _check_rows(table: Table) -> None:
+    """Refuse rows that would put something other than a time into the column of times."""
+    for row in table.body:
+        if len(row.cells) > len(table.names) > 0:
+            raise ValueError(
+                f"line {row.line} has {len(row.cells)} cells, but the header has "
+                f"{len(table.names)}; name every column, and quote values that hold the separator"
+            )
+    last = table.body[-1]
+    if any(_SUMMARY.fullmatch(text) for text in last.cells):
+        raise ValueError(f"line {last.line} is a summary, not an arrival; delete it")
+
+
+def _cell(row: Row, index: int) -> str:
+    return row.cells[index] if index < len(row.cells) else ""
+
+
+def _width(table: Table) -> int:
+    return len(table.names) or max(len(row.cells) for row in table.body)
+
+
+def _locate(table: Table, column: Column) -> int:
+    if isinstance(column, str):
+        name = rows.tidy(column).casefold()
+        matches = [i for i, text in enumerate(table.names) if text.casefold() == name]
+        if len(matches) != 1:
+            raise ValueError(
+                f"{len(matches) or 'no'} columns are named {column!r}; the names are "
+                f"{table.names}. You can also give column= a position, counted from 0"
+            )
+        return matches[0]
+    if column not in range(_width(table)):
+        raise ValueError(f"column must be a name or from 0 to {_width(table) - 1}, not {column!r}")
+    return column
+
+
+def _guess(table: Table) -> list[int]:
+    """The column of times, or a date column and a clock column, if nothing else could be meant."""
+    if _width(table) == 1:
+        return [0]
+    kinds = {}
+    for i in range(_width(table)):
+        seen = Counter(_kind(_cell(row, i)) for row in table.body[:_SAMPLE])
+        del seen["missing"], seen["words"]
+        if seen and not (table.names and _ROW_NUMBER.fullmatch(table.names[i] or "index")):
+            kinds[i] = seen.most_common(1)[0][0]
+    timed = {i: kind for i, kind in kinds.items() if kind != "number"}
+    if len(kinds) == 1:
+        return list(kinds)
+    if sorted(timed.values()) in (["timestamp"], ["clock", "date"]):
+        return sorted(timed, key=lambda i: timed[i] == "clock")
+    options = [table.names[i] if table.names else i for i in kinds or range(_width(table))]
+    advice = "" if table.names else ', or separator=";" if the commas are decimal marks'
+    raise ValueError(
+        f"cannot tell which column holds the times; pass column= one of {options}{advice}"
+    )
+
+
+def select(table: Table, columns: Sequence[Column]) -> list[Row]:
+    """Each row, cut down to the given columns, or to the times if none are given."""
+    indices = [_locate(table, column) for column in columns] or _guess(table)
+    return [Row(row.line, [_cell(row, i) for i in indices]) for row in table.body]
