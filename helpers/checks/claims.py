@@ -1,0 +1,113 @@
+"""The simple things that an exercise can claim of a right answer. `Follows` is in `laws`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from helpers.checks import exact, words
+from helpers.checks.findings import Finding, Picture
+
+Text = str | Callable[[], str]
+
+
+def _lazy(text: Text) -> Callable[[], str]:
+    return text if callable(text) else lambda: text
+
+
+@dataclass(frozen=True, eq=False)
+class Holds:
+    """A fact that is always true of a right answer. `otherwise` says what was seen instead."""
+
+    criterion: str
+    truth: Any
+    otherwise: Text
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        yield Finding(self.criterion, bool(self.truth), _lazy(self.otherwise))
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    """A p-value from `exact`, or another that is valid at any level."""
+
+    criterion: str
+    p: ArrayLike
+    otherwise: Text
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        yield Finding(self.criterion, exact.any_of(np.ravel(self.p)), _lazy(self.otherwise))
+
+
+@dataclass(frozen=True, eq=False)
+class Equals:
+    """Numbers that agree with the truth, but for rounding error. `what` is like "the delay"."""
+
+    criterion: str
+    what: str
+    seen: ArrayLike
+    wanted: ArrayLike
+    rtol: float = 1e-6
+    atol: float = 1e-9
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        seen, wanted = np.ravel(self.seen).astype(float), np.ravel(self.wanted).astype(float)
+        if len(seen) != len(wanted):
+            text = f"your function gives {len(seen)} values; it should give {len(wanted)}."
+            yield Finding(self.criterion, False, lambda: text)
+            return
+        wrong = np.flatnonzero(~np.isclose(seen, wanted, self.rtol, self.atol))
+
+        def explain() -> str:
+            mine, right = words.apart(seen[wrong[0]], wanted[wrong[0]], 5)
+            where = f" at index {wrong[0]}" if len(seen) > 1 else ""
+            return f"your function gives {mine} for {self.what}{where}; it should be {right}."
+
+        def picture() -> Picture:
+            start = max(0, wrong[0] - 10) if len(wrong) else 0
+            index = np.arange(len(seen))[start : start + 40]
+            return Picture("bars", "index", self.what, (index, seen[index]), (index, wanted[index]))
+
+        yield Finding(self.criterion, len(wrong) == 0, explain, picture if len(seen) > 1 else None)
+
+
+@dataclass(frozen=True, eq=False)
+class Independent:
+    """Two paired samples, each of independent values with one law, that do not affect each other.
+
+    The names are plural, like "finishing times".
+    """
+
+    criterion: str
+    first_name: str
+    first: np.ndarray
+    second_name: str
+    second: np.ndarray
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        u, v = exact.by_rank(self.first, noise), exact.by_rank(self.second, noise)
+
+        def means(groups: int) -> np.ndarray:
+            ordered = self.second[np.argsort(u)]
+            return np.array([group.mean() for group in np.array_split(ordered, groups)])
+
+        def explain() -> str:
+            text = f"your {self.second_name} depend on your {self.first_name}, and they should not"
+            low, *_, high = means(4)
+            if abs(high - low) < 5 * self.second.std() * np.sqrt(8 / len(u)):
+                return f"{text}."
+            first, second = words.apart(low, high)
+            return (
+                f"{text}: they average {first} beside the lowest quarter of the "
+                f"{self.first_name}, and {second} beside the highest."
+            )
+
+        def picture() -> Picture:
+            tenths = np.arange(1, 11)
+            level = np.full(10, self.second.mean())
+            labels = f"{self.first_name}, from lowest tenth to highest", f"mean {self.second_name}"
+            return Picture("bars", *labels, (tenths, means(10)), (tenths, level))
+
+        yield Finding(self.criterion, exact.pairs(u, v) if len(u) else 1.0, explain, picture)

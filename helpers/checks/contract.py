@@ -1,0 +1,97 @@
+"""What an exercise declares: how it is called, what must hold, and what may have gone wrong."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from helpers.checks.findings import Claim
+from helpers.checks.observation import Failure
+from helpers.checks.runs import Run
+
+Draws = Literal["none", "uniform", "normal", "poisson", "any"]
+Model = Callable[[Run], Iterable[Claim]]
+
+
+@dataclass(frozen=True)
+class Case:
+    """Arguments to call the function with, in order and without `rng`, and how many times.
+
+    If `criterion` is given, everything found in this case counts towards that criterion alone.
+    """
+
+    args: Mapping[str, Any]
+    calls: int = 1
+    criterion: str | None = None
+
+
+@dataclass(frozen=True)
+class Given:
+    """A function handed to the student, with the words that stand for it in a message."""
+
+    function: Callable[..., Any]
+    label: str
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def __repr__(self) -> str:
+        return self.label
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A named share of the mark.
+
+    One that is not `core` counts only once a core criterion is met, so that output of the right
+    shape and range earns nothing by itself.
+    """
+
+    name: str
+    weight: float = 1.0
+    core: bool = True
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A known way to be wrong, recognised from behaviour. It is looked for only after a failure.
+
+    sign:  true of a run that plainly shows the mistake, such as a leading 0.
+    undo:  turns a run into what it would be without the mistake, by mending the output or by
+           changing the arguments to those the function seems to have obeyed. With no `sign`, the
+           mistake is named only if every run passes once it is undone.
+    model: the claims that hold of a function with this mistake, named if every run meets them.
+    crash: true of an error or time-out, and the arguments that led to it, that the mistake causes.
+    tag:   named when a finding with this tag fails and nothing more exact explains it.
+    """
+
+    name: str
+    advice: str
+    sign: Callable[[Run], Any] | None = None
+    undo: Callable[[Run], Run] | None = None
+    model: Model | None = None
+    crash: Callable[[Failure, Mapping[str, Any]], Any] | None = None
+    tag: str | None = None
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """One automatically graded function.
+
+    cases:   draws the calls to make. The first case should be ordinary and quick, and its result
+             random if `draws` is not "none": the probe replays it to see where randomness is from.
+    model:   the claims that a right answer's run meets.
+    returns: each returned value's name and number of dimensions; two or more make a tuple.
+    may_use: parts of `helpers` that an answer may call, as dotted prefixes.
+    """
+
+    name: str
+    cases: Callable[[np.random.Generator], Sequence[Case]]
+    model: Model
+    criteria: Sequence[Criterion]
+    hints: Sequence[str]
+    mistakes: Sequence[Mistake] = ()
+    draws: Draws = "none"
+    returns: Mapping[str, int] = field(default_factory=lambda: {"the result": 0})
+    may_use: Sequence[str] = ()

@@ -1,0 +1,50 @@
+"""Holds each case's output against a model, and then all the cases pooled."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from helpers.checks import seeds
+from helpers.checks.contract import Case, Model
+from helpers.checks.findings import Finding
+from helpers.checks.laws import Follows, pooled
+from helpers.checks.runs import Returned, Run
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A case that gave output, and the seed, exercise name and index that fix the judge's noise."""
+
+    case: Case
+    parts: tuple[Returned, ...]
+    origin: tuple[int, str, int]
+
+    def run(self) -> Run:
+        seed, name, index = self.origin
+        noise = np.random.Generator(seeds.stream(seed, name, seeds.JUDGE, index))
+        return Run(self.case.args, self.parts, noise)
+
+
+def examine(
+    model: Model, trials: Sequence[Trial], undos: Sequence[Callable[[Run], Run]] = ()
+) -> Iterator[tuple[Case, Finding]]:
+    """Every finding with its case, made one at a time so that a caller may stop at a failure."""
+    pools: dict[tuple[str, str], list[tuple[Case, Follows]]] = defaultdict(list)
+    for trial in trials:
+        run = trial.run()
+        for undo in undos:
+            run = undo(run)
+        for claim in model(run):
+            for finding in claim.findings(run.noise):
+                yield trial.case, finding
+            if isinstance(claim, Follows):
+                pools[trial.case.criterion or claim.criterion, claim.what].append(
+                    (trial.case, claim)
+                )
+    for pool in pools.values():
+        if len(pool) > 1:
+            worst_case, _ = min(pool, key=lambda member: member[1].p)
+            for finding in pooled([claim for _, claim in pool]):
+                yield worst_case, finding

@@ -1,0 +1,58 @@
+"""The outcome of one test, and the level at which it fails."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+#: A right answer fails a whole check with at most this probability.
+FALSE_ALARM = 1e-9
+#: The judge refuses an exercise that makes more statistical tests than this in one check.
+MAX_TESTS = 450
+#: A tenth of the allowance is left for floating-point accidents, such as a uniform of exactly 0.
+LEVEL = 0.9 * FALSE_ALARM / MAX_TESTS
+
+#: As a claim's criterion: if the claim fails, no criterion that its case bears on is met.
+EVERYTHING = "*"
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Observed against expected, each as x and y values. A histogram's x values are bin edges."""
+
+    style: Literal["histogram", "bars", "points"]
+    xlabel: str
+    ylabel: str
+    observed: tuple[np.ndarray, np.ndarray]
+    expected: tuple[np.ndarray, np.ndarray]
+    title: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """One test. Its words and picture are made only if they are needed.
+
+    `p` is a p-value, or for a plain fact, True if it holds. `explain` completes a sentence that
+    begins "With rate=4, ".
+    """
+
+    criterion: str
+    p: float | bool
+    explain: Callable[[], str]
+    picture: Callable[[], Picture] | None = None
+    tag: str | None = None
+
+    @property
+    def statistical(self) -> bool:
+        return not isinstance(self.p, bool)
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.p > LEVEL)
+
+
+class Claim(Protocol):
+    """Something that is true of a right answer's output."""
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]: ...

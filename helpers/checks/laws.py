@@ -1,0 +1,159 @@
+"""The claim that values are independent draws from a given law.
+
+The law's cdf turns such values into independent uniforms, so one set of tests serves every law.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from helpers.checks import compare, exact, words
+from helpers.checks.findings import LEVEL, Finding, Picture
+
+DEPENDENT, TOO_REGULAR, REPEATS = "dependent", "too_regular", "repeats"
+_FEWEST = 16
+_TOO_STEADY = (
+    "batches of your {} match the distribution far more closely than independent draws would."
+)
+_TOO_WILD = "batches of your {} differ from one another more than independent draws would."
+
+
+def table(values: ArrayLike, probs: ArrayLike) -> Any:
+    """The law that gives each of the distinct `values` with the matching probability."""
+    weights = np.asarray(probs, dtype=float)
+    return stats.rv_discrete(values=(values, weights / weights.sum()))()
+
+
+@dataclass(eq=False)
+class Follows:
+    """`values` are independent draws from `law`, a frozen SciPy distribution.
+
+    what:         a plural, like "gaps". Claims with the same `what` and criterion are also tested
+                  pooled over all cases, so they must be independent of one another.
+    support:      the criterion for impossible values, if not `criterion`.
+    independence: the criterion for dependence, if not `criterion`.
+    block:        how many values came from each call, if more than one.
+    ordered:      False if the order of the values means nothing, which skips dependence tests.
+    """
+
+    criterion: str
+    what: str
+    values: np.ndarray
+    law: Any
+    support: str | None = None
+    independence: str | None = None
+    block: int = _FEWEST
+    ordered: bool = True
+    # Left by `findings` for `pooled`.
+    uniforms: np.ndarray = field(init=False, default_factory=lambda: np.empty(0))
+    sums: np.ndarray = field(init=False, default_factory=lambda: np.empty(0))
+    p: float = field(init=False, default=1.0)
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        self.values = np.asarray(self.values, dtype=float)
+        u, possible = self._transform(noise)
+        yield Finding(
+            self.support or self.criterion,
+            bool(possible.all()),
+            partial(compare.impossible, self.what, self.values[~possible], self.law),
+            self.picture,
+        )
+        if len(u) == 0:
+            return
+        self.uniforms, self.p = u, exact.uniform_law(u)
+        if compare.is_discrete(self.law):
+            self.p = exact.any_of([self.p, exact.any_of(compare.cells(self.values, self.law).p)])
+        yield Finding(self.criterion, self.p, self.explain, self.picture)
+        if not compare.is_discrete(self.law):
+            p = exact.repeats(self.values)
+            yield Finding(self.criterion, p, self._explain_repeats, self.picture, REPEATS)
+        if self.ordered and len(u) >= 2 * _FEWEST:
+            yield from self._dependence(u if self.p > LEVEL else exact.by_rank(self.values, noise))
+
+    def explain(self) -> str:
+        return compare.difference(self.what, self.values, self.law)
+
+    def picture(self) -> Picture:
+        return compare.picture(self.what, self.values, self.law)
+
+    def _transform(self, noise: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The values as uniforms, and which of them the law can give."""
+        if compare.is_discrete(self.law):
+            # A value is spread at random over its own step of the cdf.
+            distinct, index = np.unique(self.values, return_inverse=True)
+            step, top = self.law.pmf(distinct)[index], self.law.cdf(distinct)[index]
+            possible = self.law.logpmf(distinct)[index] > -np.inf
+            return np.clip(top - step * noise.random(len(index)), 0, 1), possible
+        low, high = self.law.support()
+        slack = 1e-9 * np.maximum(np.abs(self.values), 1e-3)
+        possible = (self.values + slack >= low) & (self.values - slack <= high)
+        return self.law.cdf(self.values), possible
+
+    def _dependence(self, u: np.ndarray) -> Iterator[Finding]:
+        criterion = self.independence or self.criterion
+        picture = partial(_lag_picture, self.what, u)
+        explain = partial(_explain_serial, self.what, u)
+        yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
+        self.sums = exact.block_sums(u, self.block if 1 < self.block <= len(u) else _FEWEST)
+        yield from _batch_findings(criterion, self.what, self.sums)
+
+    def _explain_repeats(self) -> str:
+        return (
+            f"only {len(np.unique(self.values)):,} of your {len(self.values):,} {self.what} are "
+            "different; values from a continuous distribution almost never repeat."
+        )
+
+
+def pooled(claims: Sequence[Follows]) -> Iterator[Finding]:
+    """Tests of several cases together, which see errors too small for any one of them."""
+    worst = min(claims, key=lambda claim: claim.p)
+    u = np.concatenate([claim.uniforms for claim in claims])
+    if len(u) == 0:
+        return
+    p = exact.uniform_law(u)
+    yield Finding(worst.criterion, p, worst.explain, worst.picture)
+    if p > LEVEL and worst.ordered and len(u) >= 2 * _FEWEST:
+        criterion = worst.independence or worst.criterion
+        explain = partial(_explain_serial, worst.what, u)
+        picture = partial(_lag_picture, worst.what, u)
+        yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
+        yield from _batch_findings(criterion, worst.what, np.concatenate([c.sums for c in claims]))
+
+
+def _batch_findings(criterion: str, what: str, sums: np.ndarray) -> Iterator[Finding]:
+    if len(sums) == 0:
+        return
+    label = f"average of a batch of {what}, in standard errors"
+    picture = partial(compare.picture, label, sums, stats.norm)
+    steady, wild = partial(_TOO_STEADY.format, what), partial(_TOO_WILD.format, what)
+    yield Finding(criterion, exact.too_steady(sums), steady, picture, TOO_REGULAR)
+    yield Finding(criterion, exact.too_wild(sums), wild, picture, DEPENDENT)
+
+
+def _strongest_lag(u: np.ndarray) -> int:
+    return 1 + int(np.abs(exact.lag_products(u)).argmax()) if exact.any_lag(u) < 1e-6 else 1
+
+
+def _explain_serial(what: str, u: np.ndarray) -> str:
+    lag = _strongest_lag(u)
+    correlation = np.corrcoef(u[:-lag], u[lag:])[0, 1]
+    if abs(correlation) < 5 / np.sqrt(len(u)):
+        return f"each of your {what} depends on the one before; they should be independent."
+    place = "next to each other" if lag == 1 else f"{lag} places apart"
+    return (
+        f"{what} {place} have a rank correlation of {words.number(correlation, 2)}; "
+        "independent ones would have about 0."
+    )
+
+
+def _lag_picture(what: str, u: np.ndarray) -> Picture:
+    lag = _strongest_lag(u)
+    shown = slice(0, None, max(1, (len(u) - lag) // 1500) | 1)
+    even = np.random.default_rng(0).random((2, 1500))
+    labels = f"rank among the {what}, from 0 to 1", f"rank of the one {lag} later"
+    return Picture("points", *labels, (u[:-lag][shown], u[lag:][shown]), (even[0], even[1]))

@@ -1,0 +1,122 @@
+"""Stops a student's function that does not return, on any platform and without signals."""
+
+import ctypes
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from types import FrameType
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+#: Processor seconds for one call. Right answers need well under a second.
+CALL_SECONDS = 8.0
+#: All the calls of a check together may take this many times as long.
+TOTAL_FACTOR = 10
+#: Time spent asleep or waiting for a busy machine counts this many times less.
+IDLE_FACTOR = 8
+MEMORY_BYTES = 1_500_000_000
+
+
+class Overrun(Exception):
+    """The function was stopped. The message says which limit it passed."""
+
+
+class Watchdog:
+    """Runs actions under the limits. An action adds one to `calls` before each call it makes."""
+
+    def __init__(self, call_seconds: float = CALL_SECONDS) -> None:
+        self.call_seconds = call_seconds
+        self.calls = 0
+        self._started = _Stopwatch()
+        self._peak = _peak_memory()
+
+    def run(self, action: Callable[[], T]) -> T:
+        """The action's result, or `Overrun`."""
+        finished = threading.Event()
+        reasons: list[str] = []
+        stop = _stop_class(sys._getframe(), finished)
+        watch_args = (threading.get_ident(), stop, finished, reasons)
+        watcher = threading.Thread(target=self._watch, args=watch_args, daemon=True)
+        tracer = sys.gettrace()
+        watcher.start()
+        with suppress(stop):
+            try:
+                result = action()
+            finally:
+                finished.set()
+                watcher.join()
+        if reasons:
+            sys.settrace(tracer)
+            raise Overrun(reasons[0])
+        return result
+
+    def _watch(
+        self, thread: int, stop: type, finished: threading.Event, reasons: list[str]
+    ) -> None:
+        calls, call = self.calls, _Stopwatch()
+        while not finished.wait(1.0 if reasons else 0.05):
+            if self.calls != calls:
+                calls, call = self.calls, _Stopwatch()
+            if reason := self._limit_passed(call):
+                reasons.append(reason)
+                interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
+                interrupt(ctypes.c_ulong(thread), ctypes.py_object(stop))
+
+    def _limit_passed(self, call: "_Stopwatch") -> str | None:
+        if call.seconds() > self.call_seconds:
+            return f"one call had not returned after {self.call_seconds:g} seconds"
+        if self._started.seconds() > TOTAL_FACTOR * self.call_seconds:
+            return f"the calls had taken {TOTAL_FACTOR * self.call_seconds:g} seconds in all"
+        if _peak_memory() - self._peak > MEMORY_BYTES:
+            return f"it had filled {MEMORY_BYTES / 1e9:g} GB of memory"
+        return None
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self.processor, self.clock = time.process_time(), time.monotonic()
+
+    def seconds(self) -> float:
+        waited = (time.monotonic() - self.clock) / IDLE_FACTOR
+        return max(time.process_time() - self.processor, waited)
+
+
+def _peak_memory() -> int:
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
+
+
+def _stop_class(base: FrameType, finished: threading.Event) -> type[BaseException]:
+    """An exception that a bare `except:` cannot hold.
+
+    Whenever one is made or discarded, it sets a trace on the frames above `base` that raises
+    another at their next line, which lies outside the `try` that caught the last.
+    """
+    thread = threading.get_ident()
+
+    def trace(frame: FrameType, event: str, arg: Any) -> Any:
+        if event == "line" and not finished.is_set():
+            raise Stop
+        return trace
+
+    class Stop(BaseException):
+        def __init__(self) -> None:
+            if finished.is_set() or threading.get_ident() != thread:
+                return
+            frame: FrameType | None = sys._getframe(1)
+            while frame is not None and frame is not base:
+                if not str(frame.f_globals.get("__name__")).startswith("helpers.checks."):
+                    frame.f_trace = trace
+                frame = frame.f_back
+            sys.settrace(lambda *_: None)
+
+        __del__ = __init__
+
+    return Stop

@@ -1,0 +1,44 @@
+"""Exercises with one right result: the function's output is compared with the truth."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from helpers.checks.claims import Equals
+from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.findings import EVERYTHING, Claim
+from helpers.checks.runs import Run
+
+
+def equal_to(truth: Callable[..., Any], names: Sequence[str] = ()) -> Model:
+    """The claim that each returned value equals what `truth(**args)` gives."""
+
+    def model(run: Run) -> Iterator[Claim]:
+        wanted = truth(**run.args)
+        parts = (wanted,) if len(run.parts) == 1 else wanted
+        for name, seen, right in zip(names or ["the result"] * len(parts), run.parts, parts):
+            yield Equals(EVERYTHING, name, seen.values, right)
+
+    return model
+
+
+def gives(name: str, advice: str, value: Callable[..., Any]) -> Mistake:
+    """A mistake recognised by the function returning `value(**args)` in every case."""
+    return Mistake(name, advice, model=equal_to(value))
+
+
+def formula(
+    name: str,
+    *,
+    truth: Callable[..., Any],
+    cases: Callable[[np.random.Generator], Sequence[Case]],
+    criteria: Sequence[Criterion],
+    returns: Mapping[str, int],
+    hints: Sequence[str],
+    mistakes: Sequence[Mistake] = (),
+    may_use: Sequence[str] = (),
+) -> Exercise:
+    """Each case names its criterion. `truth` should take another route than the model answer."""
+    model = equal_to(truth, list(returns))
+    return Exercise(name, cases, model, criteria, hints, mistakes, "none", returns, may_use)

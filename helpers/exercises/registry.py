@@ -1,0 +1,65 @@
+"""Finds an exercise by its name."""
+
+import difflib
+import pkgutil
+import runpy
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from helpers.checks.contract import Exercise
+from helpers.errors import UsageError
+
+#: An instructor's own exercises are in files like this, beside the notebooks that use them.
+OWN_FILES = "*exercises.py"
+
+_added: dict[str, Exercise] = {}
+
+
+@cache
+def units() -> dict[str, list[Exercise]]:
+    """The course's own exercises, by the stem of their notebook, such as "06_exponential"."""
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    names = sorted(module.name for module in modules if module.name.startswith("unit"))
+    return {
+        name.removeprefix("unit"): import_module(f"helpers.exercises.{name}").EXERCISES
+        for name in names
+    }
+
+
+def built_in() -> dict[str, Exercise]:
+    return {exercise.name: exercise for unit in units().values() for exercise in unit}
+
+
+def register(exercise: Exercise) -> Exercise:
+    """Make an exercise known to `check`, `hint` and the grader."""
+    if not exercise.name.isidentifier():
+        raise UsageError(f"An exercise is named after its function; {exercise.name!r} cannot be.")
+    if exercise.name in built_in():
+        raise UsageError(f"The course already has an exercise named {exercise.name!r}.")
+    _added[exercise.name] = exercise
+    return exercise
+
+
+def load_own(folder: Path) -> list[Path]:
+    """Run the instructor's exercise files in a folder, and return their paths."""
+    paths = sorted(folder.glob(OWN_FILES))
+    for path in paths:
+        try:
+            runpy.run_path(str(path), run_name=path.stem)
+        except Exception as error:
+            raise UsageError(f"{path} failed: {type(error).__name__}: {error}") from error
+    return paths
+
+
+def find(name: str) -> Exercise:
+    known = built_in() | _added
+    if name in known:
+        return known[name]
+    close = difflib.get_close_matches(str(name), known, n=1)
+    advice = (
+        f"Did you mean {close[0]!r}?"
+        if close
+        else 'Keep the name that the notebook gives, or say which you mean: check(f, "name").'
+    )
+    raise UsageError(f"There is no exercise named {name!r}. {advice}")

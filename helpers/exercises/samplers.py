@@ -1,0 +1,126 @@
+"""Exercises of the form `f(..., size, rng)`: `size` independent values from one law."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from helpers.checks.claims import Holds
+from helpers.checks.contract import Case, Criterion, Draws, Exercise, Mistake, Model
+from helpers.checks.findings import EVERYTHING, Claim
+from helpers.checks.laws import DEPENDENT, REPEATS, TOO_REGULAR, Follows
+from helpers.checks.runs import Run
+from helpers.exercises.common import whole
+
+#: Enough exponentials to catch a 3% error in the rate more than 99 times in 100.
+SHARP_SAMPLE = 130_000
+
+POSSIBLE, LAW, INDEPENDENT = "only possible values", "the right distribution", "independent draws"
+CRITERIA = (Criterion(POSSIBLE, core=False), Criterion(LAW, 3), Criterion(INDEPENDENT, core=False))
+
+Settings = Callable[[np.random.Generator], Sequence[Mapping[str, Any]]]
+
+
+def _every_call(run: Run, test: Callable[[np.ndarray], Any]) -> bool:
+    """Whether every long result passes `test`, in a run whose values are not all the same."""
+    results = [result for result in run.out.each if len(result) >= 100]
+    return len(results) >= 5 and np.ptp(run.out.values) > 0 and all(map(test, results))
+
+
+DEPENDENCE_MISTAKES = (
+    Mistake(
+        "too_regular",
+        "It looks as if the values are spread evenly, or balanced against each other, on purpose. "
+        "Real samples are lumpy: give each value random numbers of its own.",
+        tag=TOO_REGULAR,
+    ),
+    Mistake(
+        "dependent_draws",
+        "Your values are not independent. That happens when a random number is used twice, or "
+        "one value is built from another: give each value random numbers of its own.",
+        tag=DEPENDENT,
+    ),
+)
+MISTAKES = (
+    Mistake(
+        "one_value_repeated",
+        "Each call returns one value many times over. Draw afresh for each of the `size` values.",
+        sign=lambda run: _every_call(run, lambda result: np.all(result == result[0])),
+    ),
+    Mistake(
+        "sorted_values",
+        "Your values come out sorted, so each one tells you about the next. Return them in the "
+        "order in which they were drawn.",
+        sign=lambda run: _every_call(run, lambda x: np.ptp(x) > 0 and np.all(x[1:] >= x[:-1])),
+        undo=lambda run: run.map(run.noise.permutation),
+    ),
+    *DEPENDENCE_MISTAKES,
+    Mistake(
+        "repeated_values",
+        "Many values are exact repeats. Rounding, capping or picking from a fixed list does that.",
+        tag=REPEATS,
+    ),
+)
+
+
+def sized_cases(
+    rng: np.random.Generator, settings: Sequence[Mapping[str, Any]], total: int
+) -> list[Case]:
+    """About `total` values shared between the settings, then very short calls and a long one."""
+    cases = []
+    for args in settings:
+        size = whole(rng, 400, 600)
+        cases.append(Case({**args, "size": size}, calls=-(-total // (size * len(settings)))))
+    first = settings[0]
+    return [
+        *cases,
+        Case({**first, "size": 1}, calls=400),
+        Case({**first, "size": 3}, calls=100),
+        Case({**first, "size": 2 * whole(rng, 2000, 2500) + 1}),
+    ]
+
+
+def sampled_from(law: Callable[..., Any]) -> Model:
+    """The claims of a sampler. `law` takes every argument but `size` and gives a frozen law."""
+
+    def model(run: Run) -> Iterator[Claim]:
+        wrong = run.out.sizes[run.out.sizes != run.size]
+        text = "your function returned {} values; it should return {}."
+        yield Holds(EVERYTHING, len(wrong) == 0, lambda: text.format(wrong[0], run.size))
+        if len(wrong) == 0:
+            args = {name: value for name, value in run.args.items() if name != "size"}
+            yield Follows(
+                LAW, "values", run.out.values, law(**args), POSSIBLE, INDEPENDENT, run.size
+            )
+
+    return model
+
+
+def follows_instead(name: str, advice: str, law: Callable[..., Any]) -> Mistake:
+    """A mistake recognised by the values following another law in every case."""
+    return Mistake(name, advice, model=sampled_from(law))
+
+
+def sampler(
+    name: str,
+    *,
+    law: Callable[..., Any],
+    settings: Settings,
+    hints: Sequence[str],
+    mistakes: Sequence[Mistake] = (),
+    draws: Draws = "uniform",
+    total: int = SHARP_SAMPLE,
+    extra_cases: Callable[[np.random.Generator], Sequence[Case]] = lambda rng: (),
+    extra_criteria: Sequence[Criterion] = (),
+) -> Exercise:
+    """`settings` draws the sets of arguments to try, without `size`."""
+    return Exercise(
+        name,
+        cases=lambda rng: [*sized_cases(rng, settings(rng), total), *extra_cases(rng)],
+        model=sampled_from(law),
+        criteria=(*CRITERIA, *extra_criteria),
+        hints=hints,
+        mistakes=(*mistakes, *MISTAKES),
+        draws=draws,
+        returns={"the sample": 1},
+    )
