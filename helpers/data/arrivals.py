@@ -16,6 +16,7 @@ Value = TypeVar("Value", float, datetime)
 Entry = tuple[int, str]  # a line number, and the text of the time on it
 
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks")
+_SERIAL_DAYS = (36526, 54789)  # the years 2000 to 2049, as spreadsheets number their days
 
 
 def read_arrivals(
@@ -98,7 +99,8 @@ def _readings(
     fitting = [given] if given else list(meanings[0])
     for (line, text), meaning in zip(entries, meanings):
         if not meaning:
-            raise ValueError(f"line {line}: cannot read {text!r} as {form}")
+            hint = "; if it is the header, pass it as column=" if line == entries[0][0] else ""
+            raise ValueError(f"line {line}: cannot read {text!r} as {form}{hint}")
         if not meaning.keys() & fitting:
             source = "as given" if given else "as the lines above it do"
             raise ValueError(
@@ -131,7 +133,14 @@ def _from_numbers(
     origin = 0.0 if start is None else arguments.finite("start", start)
     results = {mark: np.array(values) - origin for mark, values in readings.items()}
     doubt = "it is ambiguous whether the mark sets off decimals or thousands"
-    return _only_result(entries, results, "decimal", doubt)
+    times = _only_result(entries, results, "decimal", doubt)
+    if start is None and _SERIAL_DAYS[0] <= times.min() and times.max() < _SERIAL_DAYS[1]:
+        raise ValueError(
+            f"line {entries[0][0]}: {entries[0][1]!r} may be a date that the spreadsheet saved as "
+            f"a number of days; if so, format the column as dates or pass start={int(times.min())} "
+            "for times in days, and if not, pass start=0"
+        )
+    return times
 
 
 def _from_timestamps(entries: list[Entry], order: str | None, start: object, unit: str) -> Floats:

@@ -6,7 +6,9 @@ the convention that gives them. The rest of the column then has to settle which 
 
 import math
 import re
+from contextlib import suppress
 from datetime import date, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 
 from dateutil import parser
 
@@ -58,7 +60,8 @@ def as_timestamp(text: str) -> dict[str, datetime]:
         moment = _parse(text) if spelled_out else None
         return {} if moment is None else dict.fromkeys(DATE_ORDERS, moment)
     rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,T")
-    if re.search(r"\d", rest) and not has_clock(rest):
+    clock = _parse(f"2000-01-01 {rest}".strip())
+    if clock is None or (re.search(r"\d", rest) and not has_clock(rest)):
         return {}
     meanings = {}
     for order in DATE_ORDERS:
@@ -66,12 +69,8 @@ def as_timestamp(text: str) -> dict[str, datetime]:
         part = dict(zip("ymd" if len(match[1]) == 4 else order, match.group(1, 3, 4)))
         if len(part["y"]) in (2, 4) and len(part["d"]) <= 2:
             year = int(part["y"]) if len(part["y"]) == 4 else 1969 + (int(part["y"]) - 69) % 100
-            try:
-                day = date(year, int(part["m"]), int(part["d"]))
-            except ValueError:
-                continue
-            if moment := _parse(f"{day} {rest}".strip()):
-                meanings[order] = moment
+            with suppress(ValueError):  # no such day in this order
+                meanings[order] = clock.replace(year, int(part["m"]), int(part["d"]))
     return meanings
 
 
@@ -81,6 +80,7 @@ def _zone(name: str | None, offset: int | None) -> tzinfo | None:
     return None if offset is None else timezone(timedelta(seconds=offset))
 
 
+@lru_cache(maxsize=4096)  # dateutil is slow, and times of day recur
 def _parse(text: str) -> datetime | None:
     """A whole date, a time of day, or both; None for anything else, such as a date with no year."""
     try:

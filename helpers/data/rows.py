@@ -49,7 +49,7 @@ def tidy(cell: str) -> str:
 def split(text: str, separator: str) -> list[Row]:
     """The rows that are not empty, without the empty cells at their ends."""
     # Strict, or an unclosed quote would swallow rows; but spaces after a quote do no harm.
-    text = re.sub(r'" +', '"', text)
+    text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
     lines = io.StringIO(text, newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows, line = [], 1

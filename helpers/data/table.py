@@ -13,6 +13,7 @@ Column = str | int
 _SAMPLE = 200  # rows that are looked at to work out the layout
 _NO_SEPARATOR = "\x1f"
 _ROW_NUMBER = re.compile(r"(.*[ _])?(id|index|no\.?|nr\.?|#)|unnamed: 0", re.IGNORECASE)
+_TIME_NAME = re.compile(r"^\D*(time|date|arriv|second|minute|hour|day|year)", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)
 
 
@@ -47,6 +48,17 @@ def _count_words(row: Row) -> int:
     return sum(_kind(text) == "words" for text in row.cells)
 
 
+def _header_rank(found: list[Row], i: int) -> tuple[int, int]:
+    """How good a header row i would make: by its number of words, then by its place.
+
+    Two equally wordy rows are a title and a header, or a header and a bad value. So the later one
+    wins only if it follows an empty line or names a time, lest a bad value be dropped unseen.
+    """
+    set_apart = i > 0 and found[i].line > found[i - 1].line + 1
+    names_a_time = any(map(_TIME_NAME.search, found[i].cells))
+    return _count_words(found[i]), i if set_apart or names_a_time else -i
+
+
 def _find_header(found: list[Row], wanted: list[str]) -> int | None:
     """The index of the header: the wordiest row that comes before the first typical row of data."""
     for i, row in enumerate(found[:_SAMPLE]):
@@ -56,7 +68,7 @@ def _find_header(found: list[Row], wanted: list[str]) -> int | None:
     typical = Counter(shape for shape in reversed(shapes) if shape).most_common(1)
     before = shapes.index(typical[0][0]) if typical else 1
     candidates = [i for i in range(before) if not shapes[i] and _count_words(found[i])]
-    header = max(reversed(candidates), key=lambda i: _count_words(found[i]), default=None)
+    header = max(candidates, key=lambda i: _header_rank(found, i), default=None)
     if header is not None and any(shapes[:header]) and len(found[header].cells) == 1:
         return None  # a lone word below a value is more likely a bad value than a header
     return header
@@ -132,9 +144,11 @@ def _guess(table: Table) -> list[int]:
     kinds = {}
     for i in range(_width(table)):
         seen = Counter(_kind(_cell(row, i)) for row in table.body[:_SAMPLE])
-        del seen["missing"], seen["words"]
-        if seen and not (table.names and _ROW_NUMBER.fullmatch(table.names[i] or "index")):
-            kinds[i] = seen.most_common(1)[0][0]
+        del seen["missing"]
+        kind = max(seen, key=lambda kind: (seen[kind], kind != "words"), default="words")
+        numbers_rows = table.names and _ROW_NUMBER.fullmatch(table.names[i] or "index")
+        if kind != "words" and not (kind == "number" and numbers_rows):
+            kinds[i] = kind
     timed = {i: kind for i, kind in kinds.items() if kind != "number"}
     if len(kinds) == 1:
         return list(kinds)

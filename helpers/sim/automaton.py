@@ -1,7 +1,7 @@
 """Any system as an automaton: an initial state, a rule for stopping and a rule for updating."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +18,18 @@ def _snapshot(state: State) -> State:
     """A copy of the state that later updates cannot alter."""
     parts = state if isinstance(state, tuple) else (state,)
     return state if all(isinstance(part, _UNCHANGING) for part in parts) else copy.deepcopy(state)
+
+
+def _count_values(part: object, depth: int = 3) -> int:
+    """Roughly how many values a state holds."""
+    if isinstance(part, np.ndarray):
+        return part.size
+    if not isinstance(part, Collection):
+        part = getattr(part, "__dict__", None)
+    if depth == 0 or isinstance(part, str) or not isinstance(part, Collection):
+        return 1
+    items = part.values() if isinstance(part, Mapping) else part
+    return sum(_count_values(item, depth - 1) for item in items)
 
 
 def simulate(
@@ -51,6 +63,9 @@ def simulate(
             print(f"{step:>4}  {state}")
         if stop(state):
             return states
+        if step % 1000 == 999:  # a state that keeps growing fills memory long before max_steps
+            kept = step * _count_values(state)
+            arguments.fits_in_memory("keeping every state until stop is true", kept)
     raise RuntimeError(
         f"stop was still false after max_steps={max_steps:,} updates; mend stop, or raise "
         f"max_steps. The last state was {state!r:.200}"
