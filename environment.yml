@@ -1,0 +1,20 @@
+# conda env create -f environment.yml && conda activate simcourse && simcourse start
+name: simcourse
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbgrader>=0.9.6,<0.10
+  - nbval>=0.11
+  - numpy>=2.0
+  - python-dateutil>=2.9
+  - scipy>=1.13
+  - simpy>=4.1
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .
