@@ -39,6 +39,14 @@ def _build(args: argparse.Namespace) -> int:
     return 0
 
 
+def _site(args: argparse.Namespace) -> int:
+    from helpers.site import build
+
+    front = build.build(args.dir or build.DEFAULT_FOLDER, solutions=not args.no_solutions)
+    print(f"The site is built. Open {front.resolve()} in a browser.")
+    return 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="simcourse", description="A course on simulating random processes that grades itself."
@@ -62,6 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("--solutions", type=Path, metavar="DIR", help="your own source notebooks")
     build.add_argument("--notebooks", type=Path, metavar="DIR", help="where their editions go")
     build.set_defaults(action=_build)
+
+    site = commands.add_parser("site", help="build the course as a static website")
+    site.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="default: site")
+    site.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
+    site.set_defaults(action=_site)
 
     return parser
 

@@ -1,0 +1,1 @@
+"""The course as a static book, made from the notebooks' stored outputs. Nothing is run."""

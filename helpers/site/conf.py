@@ -1,0 +1,37 @@
+"""Sphinx's settings for the site."""
+
+project = html_title = "Simulating random processes"
+author = "the simcourse authors"
+extensions = ["myst_nb", "sphinx.ext.autodoc"]
+exclude_patterns = ["downloads"]
+
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True  # as in JupyterLab, $$ needs no blank line before it
+myst_heading_anchors = 4
+
+mathjax_path = "mathjax/tex-chtml-full.js"
+mathjax3_config = {
+    # An unknown command is an error, not red text.
+    "tex": {"packages": {"[-]": ["noundefined"]}},
+    # The menu offers renderers that the site does not carry.
+    "options": {"enableMenu": False},
+}
+
+default_role = "code"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "footer_content_items": [],
+}
+html_context = {"default_mode": "auto"}
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+html_copy_source = False

@@ -1,0 +1,100 @@
+"""Turns a solution notebook into the notebook that the site shows.
+
+Every cell that a student sees takes its text from the student edition, so a page without
+solutions holds nothing that a handout does not, apart from the outputs of the lesson's own cells.
+"""
+
+import copy
+import re
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from helpers.course import editions
+from helpers.errors import UsageError
+from helpers.exercises import registry
+
+_SOLUTION_MARK = re.compile(r"^.*\b(BEGIN|END) SOLUTION\b.*\n?", re.MULTILINE)
+_SUMMARY = re.compile(r"<summary>(.*?)</summary>", re.DOTALL)
+_DETAILS = re.compile(r"<details>(.*?</details>)", re.DOTALL)
+
+
+def page(
+    solution: NotebookNode, student: NotebookNode, download: str, solutions: bool
+) -> NotebookNode:
+    """The lesson with its outputs, folded hints and, if wanted, folded solutions."""
+    visible = iter(student.cells)
+    cells: list[NotebookNode] = []
+    withheld: list[NotebookNode] = []  # an answer and its notes, which go after the check's hints
+    for cell in solution.cells:
+        if editions.SOLUTION_NOTE in cell.metadata.get("tags", ()):
+            withheld.append(_shown(cell, cell.source))
+            continue
+        source, name = next(visible).source, editions.grade_id(cell)
+        is_check = cell.cell_type == "code" and name.startswith(editions.CHECK_PREFIX)
+        if not is_check:
+            cells += _fold("solution", "Solution", withheld if solutions else [])
+            withheld = []
+        if is_check:
+            cells += [new_code_cell(source), *_hints(name.removeprefix(editions.CHECK_PREFIX))]
+        elif cell.metadata.get("nbgrader", {}).get("solution"):
+            answer = _SOLUTION_MARK.sub("", cell.source).rstrip()
+            if cell.cell_type == "code":
+                cells.append(new_code_cell(source))
+                withheld.append(new_code_cell(answer))
+            else:
+                withheld.append(new_markdown_cell(answer))
+        else:
+            cells.append(_shown(cell, source))
+    cells += _fold("solution", "Solution", withheld if solutions else [])
+    _add_download(cells, download)
+    return new_notebook(cells=cells, metadata=copy.deepcopy(student.metadata))
+
+
+def require_title(notebook: NotebookNode) -> None:
+    first = notebook.cells[0] if notebook.cells else new_code_cell()
+    if first.cell_type != "markdown" or not first.source.startswith("# "):
+        raise UsageError('the first cell must be Markdown that starts with a title: "# ...".')
+
+
+def _shown(cell: NotebookNode, source: str) -> NotebookNode:
+    cell = copy.deepcopy(cell)
+    if cell.cell_type == "markdown":
+        # Markdown, and so mathematics, is read inside HTML only between blank lines.
+        source = _SUMMARY.sub(r"<summary>\n\n\1\n\n</summary>", source)
+    if "clicker" in cell.metadata.get("tags", ()):
+        source = f'<div class="clicker">\n\n{_DETAILS.sub(_choice, source)}\n\n</div>'
+    kinds = [kind for output in cell.get("outputs", ()) for kind in output.get("data", ())]
+    alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
+    if not alt and any(kind.startswith("image/") for kind in kinds):
+        raise UsageError(
+            f"the picture of the cell that starts {source[:40]!r} has no alt text. "
+            "Put it in the cell's metadata, at mystnb.image.alt."
+        )
+    cell.source = source
+    return cell
+
+
+def _choice(match: re.Match[str]) -> str:
+    return f'<details class="{"right" if "✓" in match[1] else "wrong"}">{match[1]}'
+
+
+def _hints(name: str) -> list[NotebookNode]:
+    return [
+        cell
+        for level, text in enumerate(registry.find(name).hints, start=1)
+        for cell in _fold("nudge", f"Hint {level}", [new_markdown_cell(text)])
+    ]
+
+
+def _fold(kind: str, label: str, cells: list[NotebookNode]) -> list[NotebookNode]:
+    if not cells:
+        return []
+    opening = new_markdown_cell(f'<details class="{kind}"><summary>{label}</summary>')
+    return [opening, *cells, new_markdown_cell("</details>")]
+
+
+def _add_download(cells: list[NotebookNode], download: str) -> None:
+    heading, _, rest = cells[0].source.partition("\n")
+    link = f"{{download}}`Download this notebook <{download}>`"
+    cells[0].source = f"{heading}\n\n{link}\n{rest}"

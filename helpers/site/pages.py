@@ -1,0 +1,93 @@
+"""Writes the book's sources: the front page, the units, the guides and the library's reference.
+
+They are laid out as the repository is, so the relative links in notebooks and guides still hold.
+"""
+
+import pkgutil
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from helpers import sim
+from helpers.course import build, editions
+from helpers.errors import UsageError
+from helpers.exercises import registry
+from helpers.site import lesson
+
+_FRONT = Path(__file__).with_name("front.md")
+_FIRST_GUIDES = {"learners": 0, "instructors": 1}
+_LINK = re.compile(r"(?<!!)\[([^\]]+)\]\((\.\./[^)#\s]*)(#[^)\s]*)?\)")
+
+
+def write(source: Path, root: Path, solutions: bool) -> None:
+    """Fill the new folder `source` from `root`'s solutions/ and, if it is there, docs/."""
+    parts = {
+        "Units": _units(source, root / "solutions", solutions),
+        "Guides": _guides(source, root / "docs"),
+        "Library reference": _reference(source),
+    }
+    trees = [_contents(caption, names) for caption, names in parts.items() if names]
+    _save(source / "index.md", "\n".join([_FRONT.read_text("utf-8"), *trees]))
+
+
+def _save(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, "utf-8", newline="\n")
+
+
+def _contents(caption: str, names: Sequence[str]) -> str:
+    return "\n".join(["```{toctree}", f":caption: {caption}", ":maxdepth: 1", "", *names, "```\n"])
+
+
+def _units(source: Path, folder: Path, solutions: bool) -> list[str]:
+    paths = editions.notebooks_in(folder)
+    registry.load_own(folder)
+    for path in paths:
+        solution = editions.read(path)
+        download = f"downloads/{path.name}"
+        try:
+            lesson.require_title(solution)
+            student = build.student_edition(solution)
+            page = lesson.page(solution, student, f"/{download}", solutions)
+        except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
+            raise UsageError(f"{path.name}: {error}") from error
+        _save(source / download, editions.text(student))
+        _save(source / "notebooks" / path.name, editions.text(page))
+    return [f"notebooks/{path.stem}" for path in paths]
+
+
+def _guides(source: Path, folder: Path) -> list[str]:
+    def relink(match: re.Match[str]) -> str:
+        """The README is the front page. A link to another file outside the book becomes text."""
+        target = match[2]
+        if target == "../README.md":
+            return f"[{match[1]}](../index.md)"
+        outside = (folder / target).exists() and not re.match(r"\.\./notebooks/.+\.ipynb", target)
+        return match[1] if outside else match[0]
+
+    paths = sorted(folder.glob("*.md"), key=lambda path: (_FIRST_GUIDES.get(path.stem, 2), path))
+    for path in paths:
+        _save(source / "docs" / path.name, _LINK.sub(relink, path.read_text("utf-8")))
+    for picture in folder.glob("*.png") if paths else ():
+        shutil.copy(picture, source / "docs")
+    return [f"docs/{path.stem}" for path in paths]
+
+
+def _reference(source: Path) -> list[str]:
+    modules = [f"helpers.sim.{module.name}" for module in pkgutil.iter_modules(sim.__path__)]
+    bodies = {
+        "check and hint": (
+            ".. currentmodule:: helpers\n\n.. autofunction:: check\n\n.. autofunction:: hint\n\n"
+            ".. autoclass:: helpers.checks.result.Result()\n   :members: message, points, mark\n"
+        ),
+        **{
+            module: f".. automodule:: {module}\n   :members:\n   :undoc-members:\n"
+            for module in [*modules, "helpers.theory", "helpers.data"]
+        },
+    }
+    names = []
+    for title, body in bodies.items():
+        names.append("reference/" + re.sub(r"\W", "_", title.removeprefix("helpers.")))
+        _save(source / f"{names[-1]}.rst", f"{title}\n{'=' * len(title)}\n\n{body}")
+    return names
