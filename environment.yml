@@ -6,11 +6,14 @@ dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - nbgrader>=0.9.6,<0.10
   - nbval>=0.11
   - numpy>=2.0
+  - psutil>=5.9
+  - pygments>=2.17
   - python-dateutil>=2.9
   - scipy>=1.13
   - simpy>=4.1
