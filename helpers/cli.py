@@ -4,8 +4,10 @@ Each command imports what it needs when it runs, so that `--help` and `start` st
 """
 
 import argparse
+import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from helpers.errors import UsageError
@@ -47,6 +49,90 @@ def _site(args: argparse.Namespace) -> int:
     return 0
 
 
+def _check(args: argparse.Namespace) -> int:
+    from helpers.grading import progress
+
+    return 0 if progress.check(args.paths, partial(print, flush=True), args.time_limit) else 1
+
+
+def _release(args: argparse.Namespace) -> int:
+    from helpers.course import release
+
+    units = release.release(args.dir, args.units, args.solutions)
+    print(f"Wrote a handout of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
+    return 0
+
+
+def _grade(args: argparse.Namespace) -> int:
+    from helpers.grading import batch, publish
+
+    done = batch.grade(args.submissions, args.out, args.solutions, args.jobs, args.time_limit)
+    print(publish.summary(done.standings, done.graded_now, done.fates, args.out))
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    from helpers.grading import export
+
+    print(export.export(args.dir, args.to, args.units, args.sheet, args.column, args.out))
+    return 0
+
+
+def _gradescope(args: argparse.Namespace) -> int:
+    from helpers.grading import gradescope
+
+    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course)
+    print(f"Wrote an autograder for {unit} to {args.zip}. It holds a secret seed: keep it private.")
+    return 0
+
+
+def _above_zero(kind: type) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < (value := kind(text)) < math.inf:
+            raise argparse.ArgumentTypeError(f"must be more than 0, not {text}")
+        return value
+
+    return number
+
+
+def _add_marking(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    check = commands.add_parser("check", help="mark your own notebooks, or a whole work folder")
+    check.add_argument("paths", nargs="+", type=Path, metavar="NOTEBOOK|FOLDER")
+    check.set_defaults(action=_check)
+
+    release = commands.add_parser("release", help="make a handout with no solutions in it")
+    release.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
+    release.set_defaults(action=_release)
+
+    grade = commands.add_parser("grade", help="grade a class's notebooks")
+    grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="a folder or a zip")
+    grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the course folder")
+    grade.add_argument("--jobs", type=_above_zero(int), metavar="N", help="default: every core")
+    grade.set_defaults(action=_grade)
+
+    export = commands.add_parser("export", help="write the grades as an LMS imports them")
+    export.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
+    export.add_argument("--to", required=True, choices=("canvas", "moodle"))
+    export.add_argument("--sheet", type=Path, metavar="CSV", help="the LMS's own sheet, to fill in")
+    export.add_argument("--column", metavar="NAME", help="the column of that sheet to fill")
+    export.add_argument("--out", type=Path, metavar="CSV", help="default: a file in DIR")
+    export.set_defaults(action=_export)
+
+    gradescope = commands.add_parser("gradescope", help="make a Gradescope autograder for a unit")
+    gradescope.add_argument("zip", type=Path, metavar="ZIP", help="the file to write")
+    gradescope.add_argument("--unit", required=True, metavar="N")
+    gradescope.add_argument("--course", type=Path, metavar="DIR", help="use this course's seed")
+    gradescope.set_defaults(action=_gradescope)
+
+    for command in (release, export):
+        command.add_argument("--units", nargs="+", default=(), metavar="N", help="default: all")
+    for command in (release, grade, gradescope):
+        command.add_argument("--solutions", type=Path, metavar="DIR", help="your own notebooks")
+    for command in (check, grade):
+        limit = "processor time for one cell, or one call of an answer"
+        command.add_argument("--time-limit", type=_above_zero(float), metavar="SECONDS", help=limit)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="simcourse", description="A course on simulating random processes that grades itself."
@@ -76,6 +162,7 @@ def _parser() -> argparse.ArgumentParser:
     site.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
     site.set_defaults(action=_site)
 
+    _add_marking(commands)
     return parser
 
 
@@ -85,6 +172,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args_left and args.command != "start":
         parser.error(f"unrecognized arguments: {' '.join(args_left)}")
     args.lab_options = args_left
+    # If it can, jsonschema loads this to check IRIs. That takes seconds, and notebooks have none.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         return args.action(args)
     except (UsageError, OSError) as error:

@@ -1,0 +1,138 @@
+"""`simcourse check`: a learner's own marks. It needs no solutions and changes no file."""
+
+import os
+import secrets
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from helpers.checks import seeds
+from helpers.checks.watchdog import CALL_SECONDS
+from helpers.course import editions
+from helpers.errors import UsageError
+from helpers.exercises import registry
+from helpers.grading.marking import Marked, Marker
+from helpers.grading.reading import Cell, Unreadable, read_cells
+from helpers.grading.sandbox.launcher import launcher
+from helpers.grading.units import Unit, identify
+
+_BAR = 20
+
+
+@dataclass(frozen=True)
+class _Work:
+    path: Path
+    unit: Unit
+    marked: Marked
+
+    @property
+    def earned(self) -> float:
+        results = self.marked.results
+        return round(sum(results[name].points(self.unit.points[name]) for name in results), 2)
+
+    @property
+    def available(self) -> float:
+        return sum(self.unit.points.values())
+
+    @property
+    def to_do(self) -> list[str]:
+        return [name for name in self.unit.points if not self.marked.results.get(name)]
+
+
+def check(paths: Sequence[Path], say: Callable[[str], None], seconds: float | None = None) -> bool:
+    """Report on notebooks by exercise and on folders by unit. True only on full automatic marks."""
+    for path in paths:
+        if not path.exists():
+            raise UsageError(f"{path} does not exist.")
+    known = [Unit(path, solved=False) for path in sorted(editions.NOTEBOOKS.glob("*.ipynb"))]
+    registry.load_own(editions.NOTEBOOKS)
+    secret = os.environ.get(seeds.COURSE_SEED_VARIABLE) or secrets.token_hex(32)
+    with launcher([]) as sandbox:
+        marker = Marker(sandbox, secret, seconds or CALL_SECONDS)
+        full_marks = True
+        for path in paths:
+            report = _report_folder if path.is_dir() else _report_notebook
+            full_marks &= report(path, known, marker, say)
+    return full_marks
+
+
+def _mark(path: Path, known: list[Unit], marker: Marker) -> _Work | None:
+    cells = read_cells(path.read_bytes())[0]
+    if (unit := _unit_of(path, cells, known)) is None:
+        return None
+    return _Work(path, unit, marker.mark(cells, unit, {}, path.parent))
+
+
+def _unit_of(path: Path, cells: list[Cell], known: list[Unit]) -> Unit | None:
+    """A unit of the course, or else an instructor's, which stands as its own student edition."""
+    unit, itself = identify(cells, known), Unit(path, solved=False)
+    if not set(itself.exercises) <= set(unit.exercises if unit else ()):
+        registry.load_own(path.parent)
+        for name in itself.exercises:
+            registry.find(name)
+        return itself
+    return unit
+
+
+def _report_notebook(
+    path: Path, known: list[Unit], marker: Marker, say: Callable[[str], None]
+) -> bool:
+    try:
+        work = _mark(path, known, marker)
+    except Unreadable as why:
+        raise UsageError(f"{path} {why}.") from None
+    if work is None:
+        raise UsageError(f"{path} is a notebook, but of no unit of this course.")
+    say(f"{path} (unit {work.unit.name})")
+    for name, available in work.unit.points.items():
+        if (result := work.marked.results.get(name)) is None:
+            say(f"  no mark      {name}")
+            continue
+        score = f"{result.points(available):g} of {available:g}"
+        say(f"  {score:<12} {name}: {result.verdict}")
+        for line in "\n".join([*result.seen, *result.advice]).splitlines():
+            say(textwrap.fill(line, 100, initial_indent=" " * 15, subsequent_indent=" " * 15))
+    for note in (*work.marked.repairs, *work.marked.incidents):
+        say(f"  Note: {note}")
+    say(
+        f"  {work.earned:g} of {work.available:g} automatic points. Written answers are not marked."
+    )
+    return not work.to_do
+
+
+def _report_folder(
+    folder: Path, known: list[Unit], marker: Marker, say: Callable[[str], None]
+) -> bool:
+    paths = editions.notebooks_in(folder)
+    width = max(len(path.stem) for path in paths)
+    works, broken = [], False
+    for path in paths:
+        try:
+            work = _mark(path, known, marker)
+        except Unreadable as why:
+            broken = True
+            say(f"{path.stem:<{width}}  cannot be marked: the file {why}")
+            continue
+        if work is None:
+            say(f"{path.stem:<{width}}  not a unit of the course")
+        elif work.unit.points:
+            works.append(work)
+            say(f"{path.stem:<{width}}  {_progress(work)}")
+    if not works and not broken:
+        raise UsageError(f"{folder} holds no notebook of this course.")
+    done = sum(not work.to_do for work in works)
+    earned, available = round(sum(w.earned for w in works), 2), sum(w.available for w in works)
+    say(f"{done} of {len(works)} units done; {earned:g} of {available:g} automatic points.")
+    if done < len(works):
+        say("For what is wrong in a unit, give its notebook in place of the folder.")
+    return done == len(works) and not broken
+
+
+def _progress(work: _Work) -> str:
+    filled = int(_BAR * work.earned / work.available) if work.available else 0
+    verdicts = {result.verdict for result in work.marked.results.values()}
+    state = f"to do: {', '.join(work.to_do)}" if work.to_do else "done"
+    state = "not started" if verdicts == {"not answered yet"} else state
+    score = f"{work.earned:g} of {work.available:g}"
+    return f"[{'#' * filled:.<{_BAR}}] {score:>11}  {state}"

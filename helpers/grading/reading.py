@@ -1,0 +1,111 @@
+"""From the bytes of a submitted file to its cells, or to the reason why it has none."""
+
+import base64
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+MAX_CELLS = 2_000
+MAX_SOURCE = 10_000_000
+
+_PICTURES = ("image/png", "image/jpeg")
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF",
+    b"PK\x03\x04": "a zip archive or an Office document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+
+
+class Unreadable(Exception):
+    """The file is no notebook. The message completes "The file ..."."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """All that is believed of a cell. `pictures` are those pasted into it: name, type, base 64."""
+
+    code: bool
+    source: str
+    id: str = ""
+    grade_id: str = ""
+    pictures: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+def decode(raw: bytes) -> tuple[str, str]:
+    """The text, and its encoding. JSON's first bytes tell the Unicode encodings apart."""
+    encoding = json.detect_encoding(raw)
+    try:
+        return raw.decode(encoding), encoding
+    except UnicodeDecodeError:
+        if encoding == "utf-8":
+            return raw.decode("cp1252", "replace"), "a Windows code page"
+        return raw.decode(encoding, "replace"), encoding
+
+
+def looks_like_notebook(raw: bytes) -> bool:
+    start = decode(raw[:4096])[0].lstrip()
+    return start.startswith("{") and ('"cells"' in start or '"nbformat"' in start)
+
+
+def read_cells(raw: bytes) -> tuple[list[Cell], list[str]]:
+    """The cells, and a note for each repair that it took to read them."""
+    text, encoding = decode(raw)
+    notebook = _parse(raw, text)
+    if isinstance(notebook, dict) and "worksheets" in notebook:
+        raise Unreadable("is in the notebook format of before 2015; open it and save it again")
+    if not isinstance(notebook, dict) or not isinstance(notebook.get("cells"), list):
+        raise Unreadable("is JSON, but not a notebook: it has no list of cells")
+    if len(notebook["cells"]) > MAX_CELLS:
+        raise Unreadable(f"has more than {MAX_CELLS:,} cells")
+    cells = [_cell(cell) for cell in notebook["cells"] if isinstance(cell, dict)]
+    if sum(len(cell.source) for cell in cells) > MAX_SOURCE:
+        raise Unreadable(f"has more than {MAX_SOURCE:,} characters in its cells")
+    notes = [] if encoding.startswith("utf-8") else [f"The file was read as {encoding}."]
+    return cells, notes
+
+
+def _parse(raw: bytes, text: str) -> Any:
+    if not text.strip("\0 \t\r\n"):
+        raise Unreadable("is empty")
+    for start, kind in _OTHER_FORMATS.items():
+        if raw.startswith(start):
+            raise Unreadable(f"is {kind}, not a notebook")
+    if text.lstrip().startswith("<"):
+        raise Unreadable("is an HTML page, not a notebook")
+    if not text.lstrip().startswith(("{", "[")):
+        raise Unreadable("is not a notebook: it does not hold JSON")
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        if "\n<<<<<<< " in text:
+            raise Unreadable("holds the markers of an unresolved merge conflict") from None
+        if error.msg.startswith("Unterminated") or not text.rstrip().endswith("}"):
+            raise Unreadable("is cut off: its JSON ends too soon") from None
+        raise Unreadable(f"is damaged or cut off at line {error.lineno} of its JSON") from None
+    except (RecursionError, ValueError):
+        raise Unreadable("is damaged: its JSON cannot be read") from None
+
+
+def _cell(cell: dict[str, Any]) -> Cell:
+    grade_id = _mapping(_mapping(cell.get("metadata")).get("nbgrader")).get("grade_id", "")
+    source = _joined(cell.get("source")).replace("\r\n", "\n").replace("\r", "\n")
+    pictures = {}
+    for name, bundle in _mapping(cell.get("attachments")).items():
+        for kind in _mapping(bundle).keys() & _PICTURES:
+            with suppress(ValueError):
+                data = base64.b64decode(_joined(bundle[kind]))
+                pictures[_joined(name)] = {kind: base64.b64encode(data).decode()}
+    code = cell.get("cell_type") == "code"
+    return Cell(code, source, _joined(cell.get("id")), _joined(grade_id), pictures)
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _joined(value: Any) -> str:
+    parts = value if isinstance(value, list) else [value]
+    text = "".join(part for part in parts if isinstance(part, str))
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,5 @@
+"""Runs a notebook's code in a process of its own, and brings back nothing but plain data.
+
+`launcher` and `supervisor` run on the grader's side. `server`, `session`, `steps` and `outputs` run
+on the student's, which `landlock` and `seccomp` confine. `messages` is all that the two share.
+"""

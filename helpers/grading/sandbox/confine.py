@@ -1,0 +1,115 @@
+"""Confines a student's process as far as the system can, and says what is left unprotected."""
+
+import ctypes
+import os
+import signal
+import site
+import struct
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import psutil
+
+import helpers
+from helpers.grading.sandbox import landlock, seccomp
+from helpers.grading.sandbox.messages import Job
+
+#: Set this to "portable" to run as on macOS and Windows: no fork, and no help from the kernel.
+SWITCH = "SIMCOURSE_SANDBOX"
+
+MEMORY_BYTES = 2_000_000_000
+FILE_BYTES = 20_000_000
+OPEN_FILES = 128
+
+FILES = "read and change your files, the solutions, the gradebook and other submissions"
+EMPTYING = "empty a file that it can read (Linux 6.2 or later prevents that)"
+PROGRAMS = "use the network, start programs and signal other processes"
+
+_SYSTEM = (
+    *("/lib", "/lib64", "/usr/lib", "/usr/lib64", "/usr/local/lib", "/etc/ld.so.cache"),
+    *("/usr/share/fonts", "/usr/share/zoneinfo", "/etc/localtime", "/sys/devices/system/cpu"),
+    "/dev/urandom",
+)
+_PR_SET_PDEATHSIG, _PR_SET_NO_NEW_PRIVS = 1, 38
+_CAPABILITIES_V3 = 0x20080522
+
+
+def portable() -> bool:
+    return sys.platform != "linux" or os.environ.get(SWITCH) == "portable"
+
+
+def library_paths(private: Iterable[Path]) -> tuple[list[str], list[str]]:
+    """The paths that Python and its libraries read, less `private`; and folders only to list.
+
+    Landlock can only grant, so a folder with something private inside is granted piece by piece.
+    `sys.path` is no guide: in an editable install it holds the whole checkout.
+    """
+    package = Path(helpers.__file__).resolve().parent
+    sites = [*site.getsitepackages([sys.prefix, sys.base_prefix]), site.getusersitepackages()]
+    libraries = [Path(sys.prefix, "lib"), Path(sys.base_prefix, "lib"), Path(os.__file__).parent]
+    roots: list[str | Path] = [*_SYSTEM, *sites, *libraries, package]
+    editions = [package / "_editions", *(Path(place, "helpers", "_editions") for place in sites)]
+    denied = {path.resolve() for path in (*private, *editions) if path.exists()}
+    readable: list[str] = []
+    listable: list[str] = []
+
+    def grant(path: Path) -> None:
+        if path in denied:
+            return
+        if not any(path in secret.parents for secret in denied):
+            readable.append(str(path))
+            return
+        listable.append(str(path))
+        for child in path.iterdir():
+            if not child.is_symlink():
+                grant(child)
+
+    for root in dict.fromkeys(Path(root).resolve() for root in roots):
+        grant(root)
+    return readable, listable
+
+
+def confine(job: Job) -> list[str]:
+    """Confine this process, which must have one thread. Returns what its code can still do."""
+    if portable():
+        return [FILES, PROGRAMS]
+    _set_limits()
+    libc = ctypes.CDLL(None)
+    zero = ctypes.c_ulong(0)
+    libc.prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL), zero, zero, zero)
+    libc.prctl(_PR_SET_NO_NEW_PRIVS, ctypes.c_ulong(1), zero, zero, zero)
+    open_to = []
+    if version := landlock.version():
+        landlock.restrict([*job.readable, job.folder], job.listable, [job.scratch, os.devnull])
+        open_to += [EMPTYING] if version < 3 else []
+    else:
+        open_to.append(FILES)
+    # Root keeps its user id, so that it can read its own files, but none of its powers.
+    libc.capset(struct.pack("Ii", _CAPABILITIES_V3, 0), bytes(24))
+    return open_to if seccomp.restrict() else [*open_to, PROGRAMS]
+
+
+def _set_limits() -> None:
+    import resource
+
+    limits = {
+        resource.RLIMIT_AS: psutil.Process().memory_info().vms + MEMORY_BYTES,
+        resource.RLIMIT_FSIZE: FILE_BYTES,
+        resource.RLIMIT_NOFILE: OPEN_FILES,
+        resource.RLIMIT_CORE: 0,
+    }
+    for kind, wanted in limits.items():
+        ceiling = resource.getrlimit(kind)[1]
+        limit = wanted if ceiling == resource.RLIM_INFINITY else min(wanted, ceiling)
+        resource.setrlimit(kind, (limit, limit))
+
+
+def warning(open_to: Iterable[str]) -> str:
+    """A plain statement of what was unprotected, or "" if nothing was."""
+    if not (abilities := sorted(set(open_to))):
+        return ""
+    return (
+        f"Students' code was not fully confined on this system: it could {'; '.join(abilities)}. "
+        "Limits on time, memory and output still held. For full confinement, grade on Linux."
+    )

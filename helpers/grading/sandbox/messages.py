@@ -1,0 +1,74 @@
+"""What passes between the grader and a student's process: JSON and raw bytes, never a pickle."""
+
+import json
+import struct
+from dataclasses import dataclass, field
+from typing import IO, Any, Literal, TypedDict
+
+#: Characters of output, and pictures, that are kept of one cell.
+MAX_PRINTED = 5_000
+MAX_PICTURES = 4
+MAX_PICTURE_BYTES = 1_000_000
+
+_SIZES = struct.Struct("<II")
+_MAX_HEADER = 64_000_000
+_MAX_BODY = 200_000_000
+
+
+class Code(TypedDict):
+    """A cell to run. A test's `source` is what it holds besides the check of `exercise`."""
+
+    role: Literal["lesson", "own", "test"]
+    source: str
+    exercise: str
+
+
+@dataclass
+class Job:
+    """One run of a notebook.
+
+    seeds:    the seed of each exercise that is still to be probed.
+    stops:    for a cell that ended an earlier run, by its index, the statement to stop before.
+    folder:   the working folder, which can be read. By default it is `scratch`, which alone
+              can be written.
+    own:      a folder with the instructor's exercise files, or "".
+    readable: what the libraries need to read; `listable` folders can be listed and no more.
+    """
+
+    cells: list[Code]
+    seeds: dict[str, int]
+    seconds: float
+    folder: str = ""
+    own: str = ""
+    scratch: str = ""
+    readable: list[str] = field(default_factory=list)
+    listable: list[str] = field(default_factory=list)
+    stops: dict[str, int] = field(default_factory=dict)
+
+
+def send(stream: IO[bytes], header: dict[str, Any], body: bytes = b"") -> None:
+    text = json.dumps(header).encode()
+    stream.write(_SIZES.pack(len(text), len(body)) + text)
+    stream.write(body)
+    stream.flush()
+
+
+def receive(stream: IO[bytes]) -> tuple[dict[str, Any], bytes]:
+    """The next message. Raises EOFError if the other side has gone, and ValueError on nonsense."""
+    header_size, body_size = _SIZES.unpack(_exactly(stream, _SIZES.size))
+    if header_size > _MAX_HEADER or body_size > _MAX_BODY:
+        raise ValueError("the message is too long")
+    try:
+        header = json.loads(_exactly(stream, header_size))
+    except RecursionError as error:
+        raise ValueError("the message is nested too deeply") from error
+    if not isinstance(header, dict):
+        raise ValueError("the message has no header")
+    return header, _exactly(stream, body_size)
+
+
+def _exactly(stream: IO[bytes], size: int) -> bytes:
+    data = stream.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data

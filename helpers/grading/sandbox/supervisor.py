@@ -1,0 +1,216 @@
+"""Sees a job through. It believes nothing that the student's process says without checking it.
+
+When a step hangs, crashes or fills the memory, the process is ended and a new one runs the notebook
+again without that step. So an accident costs what it struck and nothing else.
+"""
+
+import base64
+import queue
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import IO, Any
+
+from helpers.checks.observation import Observation
+from helpers.checks.watchdog import TOTAL_FACTOR
+from helpers.grading.sandbox import confine, messages
+from helpers.grading.sandbox.launcher import Launcher
+from helpers.grading.sandbox.meter import OUT_OF_MEMORY, Meter
+
+#: A whole notebook may take this many times the limit of one cell, in this many processes.
+NOTEBOOK_FACTOR = 100
+MOST_PROCESSES = 30
+
+_POLL_SECONDS = 0.05
+_START_SECONDS = 600
+_PNG = b"\x89PNG\r\n\x1a\n"
+_ENDED = "it ended the Python process, by a crash or a call of exit"
+_Message = tuple[dict[str, Any], bytes]
+
+
+@dataclass
+class Output:
+    """What a cell showed. Pictures are PNG files in base 64."""
+
+    text: str = ""
+    pictures: list[str] = field(default_factory=list)
+    error: str = ""
+
+
+@dataclass
+class Run:
+    """What came of a job. An exercise with no observation was never reached.
+
+    observations: None for a function that was not defined.
+    failed_tests: exercises whose test cell has further tests, one of which failed.
+    stopped:      why each cell that had to be stopped was, by its index.
+    open_to:      what the code could do that full confinement would have denied.
+    """
+
+    observations: dict[str, Observation | None] = field(default_factory=dict)
+    failed_tests: set[str] = field(default_factory=set)
+    outputs: dict[int, Output] = field(default_factory=dict)
+    stopped: dict[int, str] = field(default_factory=dict)
+    open_to: list[str] = field(default_factory=list)
+    stops: dict[str, int] = field(default_factory=dict)
+    seconds: float = 0.0
+
+
+def run(launcher: Launcher, job: messages.Job, furnish: Callable[[Path], None]) -> Run:
+    """Run the job. `furnish` puts the files that it may need into each new scratch folder."""
+    result = Run()
+    for _ in range(MOST_PROCESSES):
+        scratch = tempfile.mkdtemp(dir=launcher.temporary)
+        furnish(Path(scratch))
+        attempt = replace(
+            job,
+            seeds={k: seed for k, seed in job.seeds.items() if k not in result.observations},
+            folder=job.folder or scratch,
+            scratch=scratch,
+            readable=launcher.readable,
+            listable=launcher.listable,
+            stops=dict(result.stops),
+        )
+        with launcher.process() as (reader, writer):
+            again = _Attempt(attempt, result, reader).watch(writer)
+        with suppress(RecursionError):
+            shutil.rmtree(scratch, ignore_errors=True)
+        unprobed = job.seeds.keys() - result.observations.keys()
+        if not again or not unprobed or result.seconds > NOTEBOOK_FACTOR * job.seconds:
+            break
+    for index, reason in result.stopped.items():
+        result.outputs.setdefault(index, Output()).error = f"This cell was stopped: {reason}."
+    return result
+
+
+class _Attempt:
+    """One process. `step` is a cell's index, or the name of the exercise being probed."""
+
+    def __init__(self, job: messages.Job, result: Run, reader: IO[bytes]) -> None:
+        self.job = job
+        self.result = result
+        self.inbox: queue.Queue[_Message | None] = queue.Queue(maxsize=2)
+        self.closed = threading.Event()
+        self.step: int | str | None = None
+        self.statement = 0
+        self.step_began = 0.0
+        threading.Thread(target=self._listen, args=(reader,), daemon=True).start()
+
+    def _listen(self, reader: IO[bytes]) -> None:
+        while not self.closed.is_set():
+            try:
+                message = messages.receive(reader)
+            except (EOFError, OSError, ValueError):
+                message = None
+            while not self.closed.is_set():
+                with suppress(queue.Full):
+                    self.inbox.put(message, timeout=_POLL_SECONDS)
+                    break
+            if message is None:
+                return
+
+    def watch(self, writer: IO[bytes]) -> bool:
+        """Follow the process to its end, and say whether another could get further."""
+        try:
+            messages.send(writer, asdict(self.job))
+            hello = (self.inbox.get(timeout=_START_SECONDS) or ({}, b""))[0]
+            if "pid" not in hello:
+                raise RuntimeError(f"the sandbox did not start. {hello.get('failed', '')}")
+            self.result.open_to = hello["open_to"]
+            meter = Meter(hello["pid"], Path(self.job.scratch))
+            try:
+                messages.send(writer, {"begin": True})
+                return self._follow(meter)
+            finally:
+                self.result.seconds += meter.seconds()
+                meter.kill(children_too=confine.PROGRAMS in hello["open_to"])
+        finally:
+            self.closed.set()
+
+    def _follow(self, meter: Meter) -> bool:
+        measured = time.monotonic()
+        while True:
+            try:
+                message = self.inbox.get(timeout=_POLL_SECONDS)
+                if message is None or "failed" in message[0]:
+                    return self._blame(_ENDED)
+                if "finished" in message[0]:
+                    return False
+                if "leaving" in message[0]:
+                    return self._blame(OUT_OF_MEMORY) if message[0]["memory"] else True
+                self._take(*message, meter)
+            except queue.Empty:
+                pass
+            except (KeyError, IndexError, TypeError, ValueError, OverflowError):
+                return self._blame("it interfered with the marking")
+            if time.monotonic() - measured >= _POLL_SECONDS:
+                measured = time.monotonic()
+                if reason := self._limit_passed(meter):
+                    return self._blame(reason)
+                if self.result.seconds + meter.seconds() > NOTEBOOK_FACTOR * self.job.seconds:
+                    return False
+
+    def _limit_passed(self, meter: Meter) -> str:
+        # A probe's own watchdog stops it sooner, unless it is stuck inside compiled code.
+        limit = self.job.seconds * (TOTAL_FACTOR + 1 if isinstance(self.step, str) else 1)
+        if meter.seconds() - self.step_began > limit:
+            return f"it was still running after {limit:g} seconds"
+        if meter.too_much_memory():
+            return OUT_OF_MEMORY
+        return "it wrote too much to files" if meter.too_many_files() else ""
+
+    def _take(self, header: dict[str, Any], body: bytes, meter: Meter) -> None:
+        if "at" in header:
+            self._begin(self._index(header["at"]), meter)
+            self.statement = max(int(header["statement"]), 0)
+        elif "shown" in header:
+            self.result.outputs[self._index(header["shown"])] = _output(header)
+        elif "probing" in header:
+            self._begin(self._name(header["probing"]), meter)
+        else:
+            name = self._name(header["probed"])
+            seen = Observation.from_bytes(body) if header["defined"] else None
+            self.result.observations[name] = seen
+            if seen and not header["passed"]:
+                self.result.failed_tests.add(name)
+            self._begin(None, meter)
+
+    def _index(self, index: Any) -> int:
+        return range(len(self.job.cells))[int(index)]
+
+    def _name(self, name: Any) -> str:
+        if name not in self.job.seeds or name in self.result.observations:
+            raise ValueError(name)
+        return name
+
+    def _begin(self, step: int | str | None, meter: Meter) -> None:
+        if step != self.step:
+            self.step, self.step_began = step, meter.seconds()
+
+    def _blame(self, reason: str) -> bool:
+        if isinstance(self.step, str):
+            kind = "timeout" if "running" in reason else "error"
+            text = f"Your function was stopped: {reason}."
+            self.result.observations[self.step] = Observation.failed(kind, text)
+        elif self.step is not None:
+            self.result.stops[str(self.step)] = self.statement
+            self.result.stopped[self.step] = reason
+        return True
+
+
+def _output(header: dict[str, Any]) -> Output:
+    text = _text(header["text"])
+    if cut := int(header["cut"]):
+        text += f"\n[output cut: {cut:,} more characters]"
+    pictures = [base64.b64decode(data) for data in header["pictures"][: messages.MAX_PICTURES]]
+    kept = [p for p in pictures if p.startswith(_PNG) and len(p) <= messages.MAX_PICTURE_BYTES]
+    return Output(text, [base64.b64encode(p).decode() for p in kept], _text(header["error"]))
+
+
+def _text(value: object) -> str:
+    return str(value)[: messages.MAX_PRINTED].encode(errors="replace").decode()
