@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,8 +64,11 @@ class Server:
 
 
 @contextmanager
-def jupyter_server(folder: Path) -> Iterator[Server]:
-    """JupyterLab, with Formgrader, started in `folder` and apart from the user's own settings."""
+def jupyter_server(folder: Path, launcher: Sequence[str] = ()) -> Iterator[Server]:
+    """JupyterLab, with Formgrader, started in `folder` and apart from the user's own settings.
+
+    A `launcher` is another command that starts it and takes its options, as `simcourse start` does.
+    """
     token = secrets.token_hex(16)
     with tempfile.TemporaryDirectory() as temporary:
         home = Path(temporary)
@@ -86,7 +89,7 @@ def jupyter_server(folder: Path) -> Iterator[Server]:
             "--LabApp.extension_manager=readonly",
         ]
         with (home / "log").open("wb") as log:
-            command = [sys.executable, "-m", "jupyterlab", *options]
+            command = [*(launcher or (sys.executable, "-m", "jupyterlab")), *options]
             process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
         try:
             yield Server(_address(process, home), token)

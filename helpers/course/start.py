@@ -12,6 +12,7 @@ from helpers.errors import UsageError
 from helpers.exercises.registry import OWN_FILES
 
 DEFAULT_FOLDER = Path("simcourse-work")
+_STYLE = Path(__file__).with_name("style")
 
 
 def copy_notebooks(folder: Path) -> list[Path]:
@@ -28,6 +29,7 @@ def open_lab(folder: Path, options: Sequence[str] = ()) -> int:
     """Run JupyterLab on the first notebook until it is closed, and return its exit status."""
     first = editions.notebooks_in(editions.NOTEBOOKS)[0].name
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}"]
+    command += ["--custom-css", f"--ServerApp.tornado_settings=static_custom_path={_STYLE}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")
     # The kernel and nbgrader's own commands are looked up on PATH, even in an unactivated venv.
