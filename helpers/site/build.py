@@ -15,7 +15,6 @@ DEFAULT_FOLDER = Path("site")
 #: Lists what a build put in the folder, which is all that the next build may remove.
 MANIFEST = ".simcourse-site"
 
-# This carries MathJax 3, as JupyterLab does, so a formula looks the same in both.
 _MATHJAX = "sphinx-mathjax-offline"
 _EXTRA = ("myst_nb", "sphinx_book_theme", _MATHJAX)
 

@@ -1,5 +1,7 @@
 """Sphinx's settings for the site."""
 
+from sphinx.application import Sphinx
+
 project = html_title = "Simulating random processes"
 author = "the simcourse authors"
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
@@ -30,8 +32,21 @@ html_theme_options = {
     "use_download_button": False,
     "use_fullscreen_button": False,
     "footer_content_items": [],
+    "navbar_persistent": [],  # the side bar has the search field
 }
 html_context = {"default_mode": "auto"}
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_copy_source = False
+
+
+def _drop_stock_text(
+    app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
+) -> None:
+    """Python gives each field of a named tuple a docstring that says nothing."""
+    if lines and lines[0].startswith("Alias for field number"):
+        lines.clear()
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _drop_stock_text)

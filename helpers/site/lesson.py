@@ -17,6 +17,7 @@ from helpers.exercises import registry
 _SOLUTION_MARK = re.compile(r"^.*\b(BEGIN|END) SOLUTION\b.*\n?", re.MULTILINE)
 _SUMMARY = re.compile(r"<summary>(.*?)</summary>", re.DOTALL)
 _DETAILS = re.compile(r"<details>(.*?</details>)", re.DOTALL)
+_STILL = '<p class="still">This is a still picture. In the notebook, it has sliders.</p>'
 
 
 def page(
@@ -46,6 +47,8 @@ def page(
                 withheld.append(new_markdown_cell(answer))
         else:
             cells.append(_shown(cell, source))
+            if cell.cell_type == "code" and "show.explore(" in source:
+                cells.append(new_markdown_cell(_STILL))
     cells += _fold("solution", "Solution", withheld if solutions else [])
     _add_download(cells, download)
     return new_notebook(cells=cells, metadata=copy.deepcopy(student.metadata))
