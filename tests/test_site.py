@@ -25,6 +25,8 @@ UNIT = "07_poisson_process"
 PLANTED = ("quokka", "wombat", "numbat", "dunnart")
 
 expect.set_options(timeout=120_000)
+# Sphinx's notices to the authors of its extensions.
+pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 
 
 def read_page(site, name):

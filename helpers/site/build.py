@@ -1,9 +1,10 @@
 """Runs Sphinx in a scratch folder, and puts the site in place only if it is sound."""
 
+import io
+import os
 import shutil
-import subprocess
-import sys
 import tempfile
+from contextlib import redirect_stderr
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -55,14 +56,17 @@ def _made_before(out: Path) -> list[Path]:
 
 
 def _run_sphinx(source: Path, html: Path) -> None:
-    command = [
-        *(sys.executable, "-P", "-X", "utf8", "-m", "sphinx", str(source), str(html)),
-        *("--conf-dir", str(Path(__file__).parent), "--doctree-dir", str(html.parent / "trees")),
+    from sphinx.cmd.build import build_main  # only now is the extra known to be there
+
+    words = [
+        *(str(source), str(html), "--conf-dir", str(Path(__file__).parent)),
+        *("--doctree-dir", str(html.parent / "trees")),
         *("--fail-on-warning", "--keep-going", "--quiet", "--no-color"),
     ]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode != 0:
-        said = done.stderr.replace(f"{source}/", "").strip()
+    with redirect_stderr(io.StringIO()) as faults:
+        status = build_main(words)
+    if status != 0:
+        said = faults.getvalue().replace(f"{source}{os.sep}", "").strip()
         raise UsageError(f"The site was not built, as Sphinx found faults.\n{said}")
 
 
