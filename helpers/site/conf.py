@@ -1,5 +1,7 @@
 """Sphinx's settings for the site."""
 
+import re
+
 from sphinx.application import Sphinx
 
 project = html_title = "Simulating random processes"
@@ -40,13 +42,14 @@ html_css_files = ["site.css"]
 html_copy_source = False
 
 
-def _drop_stock_text(
+def _tidy_docstring(
     app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
 ) -> None:
-    """Python gives each field of a named tuple a docstring that says nothing."""
+    """Drop Python's stock text for a named tuple's field, and set aligned fields as a list."""
+    lines[:] = [re.sub(r"^(\w+): {2,}", r"- `\1`: ", line) for line in lines]
     if lines and lines[0].startswith("Alias for field number"):
         lines.clear()
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("autodoc-process-docstring", _drop_stock_text)
+    app.connect("autodoc-process-docstring", _tidy_docstring)
