@@ -29,7 +29,8 @@ class Lab:
     def __init__(self, page, folder):
         self.page, self.folder = page, folder
         self.cells = editions.read(folder / UNIT).cells
-        self.panel = page.locator(".jp-NotebookPanel", has_text="7. The Poisson process")
+        title = page.locator("h1", has_text="7. The Poisson process")
+        self.panel = page.locator(".jp-NotebookPanel", has=title)
 
     def cell(self, words):
         """The first cell that held these words when the notebook was opened, scrolled into view."""
