@@ -1,15 +1,12 @@
 """nbgrader's gradebook, which holds every mark. Only the main process ever writes to it."""
 
 import copy
-import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from unittest import mock
 
-from nbgrader import preprocessors
+from nbgrader import dbutil, preprocessors
 from nbgrader.api import Comment, Grade, Gradebook, MissingEntry, SubmittedNotebook
 from sqlalchemy import URL
 from sqlalchemy.exc import DatabaseError
@@ -160,12 +157,17 @@ def _address(course: store.Course) -> URL:
     return URL.create("sqlite", database=str(course.root / "gradebook.db"))
 
 
+def _schema_version() -> str | None:
+    """nbgrader asks the `alembic` command for this, which takes seconds and must be on PATH."""
+    from alembic.script import ScriptDirectory
+
+    return ScriptDirectory(dbutil.ALEMBIC_DIR).get_current_head()
+
+
 @contextmanager
 def opened(course: store.Course) -> Iterator[Book]:
-    # To make a gradebook nbgrader runs `alembic`, which an unactivated environment lacks on PATH.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     try:
-        with mock.patch.dict(os.environ, PATH=path):
+        with mock.patch("nbgrader.api.get_alembic_version", _schema_version):
             gradebook = Gradebook(_address(course), _COURSE_ID)
         with gradebook:
             yield Book(course, gradebook)

@@ -67,14 +67,14 @@ def write_report(course: store.Course, standings: Sequence[Standing]) -> None:
 
 
 def _unit(name: str, standings: list[Standing]) -> dict[str, Any]:
-    scores: dict[str, list[float]] = {}
+    scores: dict[str, list[float | None]] = {}
     available = {}
     mistakes: Counter[tuple[str, str]] = Counter()
     advice: dict[tuple[str, str], str] = {}
     for standing in standings:
         for cell, mark in (standing.exercises | standing.written).items():
             available[cell] = mark.available
-            scores.setdefault(cell, []).extend([] if mark.score is None else [mark.score])
+            scores.setdefault(cell, []).append(mark.score)
         for exercise, named in standing.outcome.mistakes.items():
             mistakes.update((exercise, mistake) for mistake in named)
             advice |= {(exercise, mistake): text for mistake, text in named.items()}
@@ -88,7 +88,8 @@ def _unit(name: str, standings: list[Standing]) -> dict[str, Any]:
     }
 
 
-def _question(name: str, scores: list[float], available: float) -> dict[str, Any]:
+def _question(name: str, marks: list[float | None], available: float) -> dict[str, Any]:
+    scores = [score for score in marks if score is not None]
     full = sum(score >= available for score in scores)
     none = sum(score <= 0 < available for score in scores)
     return {
@@ -98,4 +99,5 @@ def _question(name: str, scores: list[float], available: float) -> dict[str, Any
         "full": full,
         "part": len(scores) - full - none,
         "none": none,
+        "unmarked": len(marks) - len(scores),
     }

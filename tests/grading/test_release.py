@@ -1,0 +1,52 @@
+"""The handout holds no solutions, and works without the repository."""
+
+import os
+import sys
+import tomllib
+import zipfile
+
+import pytest
+
+from helpers.course import editions
+from tests.grading.drafts import UNIT, Draft
+from tests.grading.tools import run, simcourse
+
+
+@pytest.fixture(scope="module")
+def handout(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release") / "hand öut"
+    simcourse("release", folder, "--units", 6, 7)
+    return folder
+
+
+def test_it_holds_the_chosen_units_and_no_solution(handout):
+    assert sorted(path.stem for path in handout.rglob("*.ipynb")) == ["06_exponential", UNIT]
+    model = "return 1 - (1 - p) ** (new_window / window)"
+    assert model in (editions.SOLUTIONS / f"{UNIT}.ipynb").read_text("utf-8")
+    for path in handout.rglob("*"):
+        content = path.read_bytes() if path.is_file() else b""
+        assert model.encode() not in content and b"### BEGIN" not in content, path
+    assert {"run.py", "requirements.txt", "LICENSE", "README.md"} < set(os.listdir(handout))
+    needs = tomllib.loads((handout / "pyproject.toml").read_text("utf-8"))["project"][
+        "dependencies"
+    ]
+    assert any(need.startswith("numpy") for need in needs) and "ruff" not in str(needs)
+
+
+def test_it_builds_and_checks_by_itself(handout, tmp_path):
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=handout)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    program = (
+        "import sys; from helpers import cli; from helpers.course import editions\n"
+        "assert editions.PACKAGE.parent.name == 'site' and not editions.SOLUTIONS.exists()\n"
+        "assert cli.main(['grade', sys.argv[1], '--out', 'out']) == 2\n"
+        "sys.exit(cli.main(['check', sys.argv[1]]))"
+    )
+    work = Draft.perfect().save(tmp_path / "hw.ipynb")
+    assert "10 of 10" in run(sys.executable, "-c", program, work, cwd=tmp_path / "site")
+
+
+def test_it_overwrites_nothing_and_knows_its_units(handout, tmp_path):
+    assert "not an empty folder" in simcourse("release", handout, status=2)
+    assert "no unit '99'" in simcourse("release", tmp_path / "new", "--units", 99, status=2)
+    assert not (tmp_path / "new").exists()
