@@ -68,7 +68,7 @@ def _grade(args: argparse.Namespace) -> int:
 
     done = batch.grade(args.submissions, args.out, args.solutions, args.jobs, args.time_limit)
     print(publish.summary(done.standings, done.graded_now, done.fates, args.out))
-    return 0
+    return 0 if done.finished else 1
 
 
 def _export(args: argparse.Namespace) -> int:

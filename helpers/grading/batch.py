@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -29,6 +30,11 @@ class Batch:
     standings: list[Standing]
     graded_now: int
     fates: list[intake.Fate]
+
+    @property
+    def finished(self) -> bool:
+        """False if grading itself failed on a submission, which is no fault of its file."""
+        return all(standing.record.current for standing in self.standings)
 
 
 def grade(
@@ -108,7 +114,8 @@ def _withdraw(record: Record, book: gradebook.Book) -> None:
 
 def _grade_due(grader: workers.Grader, due: list[Record], jobs: int, book: gradebook.Book) -> None:
     tqdm.monitor_interval = 0  # no thread may be running when the workers are forked
-    bar = tqdm(total=len(due), desc="grading", unit=" notebooks", disable=None)
+    pause = 0.1 if sys.stderr.isatty() else 30
+    bar = tqdm(total=len(due), desc="grading", unit=" notebooks", mininterval=pause)
     with bar, closing(workers.grade_all(grader, due, jobs)) as finished:
         for record, graded in finished:
             if isinstance(graded, str):

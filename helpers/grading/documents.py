@@ -6,6 +6,7 @@ notebook only the text of its cells is carried over, and their Markdown can hold
 
 import copy
 import re
+from collections.abc import Container
 from typing import Any
 
 import nbformat
@@ -19,14 +20,21 @@ from helpers.grading.units import Unit, role_of
 
 #: A space in any of these breaks the markup, and changes nothing in prose or mathematics.
 _MARKUP = re.compile(
-    r"(?P<pasted>!\[[\w .-]{0,80}\]\(attachment:[\w.%-]{1,200}\))|<(?=[A-Za-z/!?])|\](?=[(:])"
+    r"!\[[\w .-]{0,80}\]\(attachment:(?P<pasted>[\w.-]{1,200})\)|<(?=[A-Za-z/!?])|\](?=[(:])"
     r"|\\(?=href|url|require|unicode|style|class|cssId)"
 )
 _LONGEST_SHOWN = 20_000
 
 
-def as_text(markdown: str) -> str:
-    return _MARKUP.sub(lambda found: found["pasted"] or f"{found[0]} ", markdown)
+def as_text(markdown: str, pictures: Container[str] = ()) -> str:
+    """The Markdown with no tag or link left in it, but for those to its pasted `pictures`."""
+
+    def broken(found: re.Match[str]) -> str:
+        if not found["pasted"]:
+            return f"{found[0]} "
+        return found[0] if found["pasted"] in pictures else found[0].replace("](", "] (")
+
+    return _MARKUP.sub(broken, markdown)
 
 
 def cards(marked: Marked, unit: Unit) -> dict[str, dict[str, str]]:
@@ -60,7 +68,8 @@ def _cell(piece: Piece, unit: Unit, number: int) -> NotebookNode:
     else:
         cell["cell_type"] = "markdown"
         if piece.own:
-            cell |= {"source": as_text(piece.cell.source), "attachments": piece.cell.pictures}
+            pictures = piece.cell.pictures
+            cell |= {"source": as_text(piece.cell.source, pictures), "attachments": pictures}
     if piece.place is not None:
         given = unit.edition.cells[piece.place]
         cell["metadata"] = copy.deepcopy(given.metadata)

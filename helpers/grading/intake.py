@@ -38,6 +38,7 @@ class _Candidate:
     unit: str = NO_UNIT
     problem: str = ""
     unreadable: bool = False
+    shared: int = 0
 
     @property
     def age(self) -> tuple[int, float]:
@@ -96,7 +97,8 @@ def _examine(handed: Handed, known: Sequence[Unit]) -> _Candidate | None:
         raw = handed.file.read()
         if not named and not reading.looks_like_notebook(raw):
             return None
-        unit = units.identify(reading.read_cells(raw)[0], known)
+        cells = reading.read_cells(raw)[0]
+        unit = units.identify(cells, known)
     except reading.Unreadable as why:
         if not named and not raw and not handed.name.lower().endswith(".zip"):
             return None
@@ -104,7 +106,7 @@ def _examine(handed: Handed, known: Sequence[Unit]) -> _Candidate | None:
         return _Candidate(handed, unit.name if unit else NO_UNIT, str(why), unreadable=True)
     if unit is None:
         return _Candidate(handed, problem="is a notebook, but of no unit of this course")
-    return _Candidate(handed, unit.name)
+    return _Candidate(handed, unit.name, shared=unit.shared_with(cells))
 
 
 def _place_strays(candidates: list[_Candidate], assigned: set[str]) -> None:
@@ -159,6 +161,9 @@ def _record(course: Course, student: str, newest: _Candidate, older: list[_Candi
         record.notes.append(f"{len(older) + 1} attempts; the newest counts: {handed.name}.")
         if older[-1].age == newest.age and not _same(older[-1].handed.file, handed.file):
             record.concerns.append(f"{older[-1].handed.name} is just as new, and differs.")
+        fullest = max(older, key=lambda candidate: candidate.shared)
+        if not newest.problem and 2 * newest.shared < fullest.shared:
+            record.concerns.append(f"It may be scratch work: {fullest.handed.name} is more whole.")
         if newest.problem and any(not candidate.problem for candidate in older):
             record.notes.append("An older attempt can be read.")
     return record

@@ -76,6 +76,9 @@ class Marker:
             marked.concerns.append("The code reaches into the checker's own modules.")
         for name, seed in job.seeds.items():
             _judge(name, seed, run, marked)
+        for name, result in marked.results.items():
+            if "ModuleNotFoundError" in result.message:
+                marked.concerns.append(f"{name} imports a module that is not installed here.")
         return marked
 
 

@@ -1,6 +1,7 @@
 """Reads whose a file is from its path, as Canvas, Moodle and Blackboard name their downloads."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -11,7 +12,8 @@ from helpers.grading.reading import Unreadable
 
 _CANVAS_ANONYMOUS = re.compile(r"(?P<late>LATE_)?anon_(?P<id>[A-Za-z0-9]+)_(?:(\d+)_)?(?P<file>.+)")
 _CANVAS = re.compile(
-    r"(?P<name>[^_]*?(?:_[^_\d]+)*?)_(?P<late>LATE_|late_)?(?P<id>\d+)_(?P<order>\d+)_(?P<file>.+)"
+    r"(?P<name>[^_]*?(?:_(?!\d+_)[^_]+)*?)_(?P<late>LATE_|late_)?"
+    r"(?!20\d\d_\d\d_)(?P<id>\d+)_(?P<order>\d+)_(?P<file>.+)"
 )
 _MOODLE = re.compile(r"(?P<name>.*)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)_?(?P<file>.*)")
 _BLACKBOARD = re.compile(
@@ -51,6 +53,12 @@ class Handed:
 def attribute(files: Sequence[File], zipped: bool) -> list[Handed]:
     titles = _blackboard_titles(files)
     from_lms = {file: _from_lms(file, titles) for file in files}
+    # A number that several names share is no Canvas id, and must not make them one student.
+    owners = {handed.owner for handed in from_lms.values() if handed}
+    names = Counter(owner.key for owner in owners if owner.system == "canvas")
+    for file, handed in from_lms.items():
+        if handed and handed.owner.system == "canvas" and names[handed.owner.key] > 1:
+            from_lms[file] = None
     plain = [file for file in files if from_lms[file] is None]
     skip = int(zipped and _wrapped(plain))
     return [from_lms[file] or _from_folder(file, skip) for file in files]

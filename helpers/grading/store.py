@@ -8,6 +8,7 @@ import json
 import os
 import re
 import secrets
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -108,7 +109,9 @@ class Course:
         write(self._record_path(record.student, record.unit), json.dumps(asdict(record)))
 
     def forget(self, student: str, unit: str) -> None:
-        self._record_path(student, unit).unlink(missing_ok=True)
+        if record := self.find(student, unit):
+            shutil.rmtree(self.path("feedback", record).parent, ignore_errors=True)
+            self._record_path(student, unit).unlink()
 
 
 def _record(fields: dict[str, Any]) -> Record:

@@ -57,6 +57,11 @@ class Unit:
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
 
+    def shared_with(self, cells: Sequence[Cell]) -> int:
+        """How many of the unit's cells are among these."""
+        sources = {cell.source.strip() for cell in cells}
+        return sum(cell.source.strip() in sources for cell in self.outline)
+
     @cached_property
     def exercises(self) -> list[str]:
         tests = [c.grade_id for c in self.outline if c.grade_id.startswith(editions.CHECK_PREFIX)]
@@ -128,12 +133,11 @@ def solved_units(own: Path | None) -> dict[str, Unit]:
 
 def identify(cells: Sequence[Cell], units: Iterable[Unit]) -> Unit | None:
     """The unit that these cells share the most with, whatever their file is called."""
-    sources = {cell.source.strip() for cell in cells}
     names = {cell.grade_id for cell in cells}.union(*(defined_in(c.source) for c in cells))
     ranked = []
     for unit in units:
         answered = len(names.intersection(unit.exercises))
-        shared = sum(cell.source.strip() in sources for cell in unit.outline)
+        shared = unit.shared_with(cells)
         if answered or 2 * shared > len(unit.outline):
             rank = (3 * answered + shared, unit.own, -len(unit.outline))
             ranked.append((rank, unit))

@@ -10,7 +10,7 @@ import pytest
 from helpers.errors import UsageError
 from helpers.grading import files, intake, store
 from helpers.grading.units import solved_units
-from tests.grading.drafts import UNIT, Draft
+from tests.grading.drafts import CAMERA, RIGHT, UNIT, Draft
 from tests.grading.tools import simcourse
 
 NOTEBOOK = Draft.perfect().bytes()
@@ -88,6 +88,18 @@ def test_two_students_of_one_name_stay_apart_and_keep_their_ids(take):
     assert ids == {"101": "lee_101", "102": "lee_102", "kim": "kim", "Kim": "Kim_2"}
     again, _ = take({"Kim.ipynb": NOTEBOOK, "renamed_102_9003_hw.ipynb": NOTEBOOK})
     assert again.keys() == records.keys()
+
+
+def test_dates_and_course_numbers_are_not_taken_for_canvas_ids(take):
+    names = ["ana_2026_03_hw", "ben_310_7_hw", "cy_310_7_hw"]
+    records, _ = take({f"{name}.ipynb": NOTEBOOK for name in names})
+    assert [student for student, _ in records] == names
+
+
+def test_newer_scratch_work_counts_but_is_flagged(take):
+    scratch = Draft({"cells": [{"cell_type": "code", "source": RIGHT[CAMERA]}]}).bytes()
+    records, _ = take({"ana/hw.ipynb": NOTEBOOK, "ana/Untitled.ipynb": scratch}, as_zip=False)
+    assert records["ana", UNIT].concerns == ["It may be scratch work: hw.ipynb is more whole."]
 
 
 def test_blackboard_attempts_receipts_and_underscores(take):

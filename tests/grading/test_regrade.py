@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from helpers.grading import store
+from helpers.grading import store, workers
 from helpers.grading.sandbox import confine
 from tests.grading.drafts import CAMERA, ESSAY, MISTAKES, UNIT, WRITTEN, Draft, points
 from tests.grading.tools import (
@@ -104,6 +104,21 @@ def test_a_second_run_grades_what_changed_and_keeps_what_a_person_did(tmp_path):
     rows = grades(course)
     assert [rows[name]["score"] for name in ("breaks", "rewrites", "wrong")] == ["4", "2.5", "1"]
     assert {row["status"] for row in rows.values()} == {"graded"}
+
+
+@pytest.mark.skipif(confine.portable(), reason="the fault is planted through a fork")
+def test_a_failure_of_the_grader_is_flagged_and_tried_again(tmp_path, monkeypatch):
+    for student in "ana", "ben":
+        Draft.quick().save(tmp_path / "in" / f"{student}.ipynb")
+    words, grade = ("grade", tmp_path / "in", "--out", tmp_path / "course"), workers.Grader.grade
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            workers.Grader, "grade", lambda g, r: grade(g, r) if r.student == "ben" else 1 / 0
+        )
+        assert "ZeroDivisionError" in simcourse(*words, status=1)
+    rows = grades(tmp_path / "course").values()
+    assert [(r["score"], r["status"]) for r in rows] == [("", "needs_review"), ("2", "graded")]
+    assert "(1 marked in this run): 2 graded" in simcourse(*words)
 
 
 def test_a_killed_run_leaves_nothing_running_and_resumes(tmp_path):

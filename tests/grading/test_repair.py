@@ -1,6 +1,8 @@
 """Repairs that the made-up class does not show, above all those of the written answer."""
 
 import pytest
+from bs4 import BeautifulSoup
+from nbconvert.filters import markdown2html_mistune
 
 from helpers.course.editions import grade_id
 from helpers.grading.documents import as_text
@@ -77,4 +79,20 @@ def test_odd_json_in_a_cell_does_not_hide_the_rest():
 def test_markup_is_broken_and_mathematics_and_pasted_pictures_are_not():
     assert as_text("<b onclick=x> ![a](//x) [b]: y") == "< b onclick=x> ![a] (//x) [b] : y"
     kept = r"**So** $P(N < 2) \le e^{-\lambda}$ ![image.png](attachment:image.png)"
-    assert as_text(kept) == kept
+    assert as_text(kept, ["image.png"]) == kept
+    assert "](" not in as_text(kept)
+
+
+@pytest.mark.parametrize(
+    "markdown",
+    [
+        "# &lt;img src=x onerror=f()&gt;",
+        "```mermaid\n</pre><img src=x onerror=f()>\n```",
+        '```"onclick="f()\nx\n```',
+        "$$<img src=x onerror=f()>$$ <<b>b> <\nimg src=x>",
+        'https://x.invalid/"onclick="f() ![a](attachment:gone.png) ![a]\n\n[a]: x.png',
+    ],
+)
+def test_formgraders_renderer_makes_no_live_markup_of_it(markdown):
+    page = BeautifulSoup(markdown2html_mistune(as_text(markdown)), "html.parser")
+    assert not page.select("img, b, [onclick], [onerror]")

@@ -154,6 +154,23 @@ def test_one_cell_may_hold_several_answers(mark):
     assert [name for name, result in marked.results.items() if result] == [CAMERA, SORTED]
 
 
+def test_annotations_may_be_put_off(mark):
+    answer = "from __future__ import annotations\n" + RIGHT[CAMERA].replace("):", ") -> Chance:", 1)
+    assert mark(Draft().write(CAMERA, answer)).results[CAMERA].passed
+
+
+def test_what_a_person_should_see_is_flagged(mark):
+    draft = Draft().write(CAMERA, f"import a_module_of_my_own\n{RIGHT[CAMERA]}")
+    concerns = mark(draft.add("import helpers.checks.judge", after=TEST)).concerns
+    assert "checker's own modules" in concerns[0] and "not installed here" in concerns[1]
+
+
+def test_an_answer_that_sleeps_for_ever_loses_only_its_own_marks(mark):
+    sleeper = "def poisson_process(*args):\n    import time\n    time.sleep(10**6)"
+    results = mark(Draft.quick().write(GAPS, sleeper).write(SORTED, RIGHT[SORTED])).results
+    assert results[CAMERA].passed and results[SORTED].passed and "asleep" in results[GAPS].message
+
+
 def test_a_syntax_error_is_shown_with_its_line(mark):
     result = mark(Draft.quick().write(GAPS, "def poisson_process(a):\n    return a +")).results[
         GAPS

@@ -16,10 +16,12 @@ OUT_OF_MEMORY = f"it used more than {MEMORY_BYTES / 1e9:g} GB of memory"
 _WAITING = (psutil.STATUS_SLEEPING, psutil.STATUS_STOPPED)
 #: A long gap between two readings is the machine's doing, so no more of it than this counts.
 _LONGEST_GAP = 0.2
+#: Only Linux tells a sleeping process from one that is waiting for a core.
+_SLEEP_WEIGHT = 1 / 2 if psutil.LINUX else 1 / 8
 
 
 class Meter:
-    """Time is processor time plus time asleep. Waiting for a busy machine does not count."""
+    """Time is processor time plus some of the time asleep. Waiting for a core does not count."""
 
     def __init__(self, pid: int, scratch: Path) -> None:
         self.process = psutil.Process(pid)
@@ -36,10 +38,9 @@ class Meter:
     def seconds(self) -> float:
         with suppress(psutil.Error):
             now, processor = time.monotonic(), self._processor()
-            # Only Linux tells a sleeping process from one that is waiting for a core.
             if not psutil.LINUX or self.process.status() in _WAITING:
                 idle = min(now - self.read_at, _LONGEST_GAP) - (processor - self.processor)
-                self.asleep += max(idle, 0) / (2 if psutil.LINUX else 8)
+                self.asleep += max(idle, 0) * _SLEEP_WEIGHT
             self.read_at, self.processor = now, processor
         return self.processor - self.processor_at_start + self.asleep
 

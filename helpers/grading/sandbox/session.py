@@ -4,6 +4,8 @@ It says where it is before each step. If a step hangs or kills it, the superviso
 and starts a new process that leaves the step out.
 """
 
+import __future__
+
 import ast
 import linecache
 import os
@@ -61,6 +63,7 @@ class _Session:
         self.job = job
         self.outgoing = outgoing
         self.errors: dict[int, str] = {}
+        self.future = 0
         module = sys.modules["__main__"] = types.ModuleType("__main__")
         self.names = vars(module)
         self.names.update(
@@ -130,11 +133,13 @@ class _Session:
 
     def _execute(self, node: ast.stmt, index: int, echo: bool = False) -> None:
         if echo and isinstance(node, ast.Expr):
-            value = eval(compile(ast.Expression(node.value), _filename(index), "eval"), self.names)
-            if value is not None:
+            code = compile(ast.Expression(node.value), _filename(index), "eval")
+            if (value := eval(code, self.names)) is not None:
                 outputs.display(value)
         else:
-            exec(compile(ast.Module([node], []), _filename(index), "exec"), self.names)
+            code = compile(ast.Module([node], []), _filename(index), "exec", self.future)
+            self.future = code.co_flags & __future__.annotations.compiler_flag
+            exec(code, self.names)
 
     def _test(self, index: int, statements: list[steps.Statement]) -> None:
         name = self.job.cells[index]["exercise"]

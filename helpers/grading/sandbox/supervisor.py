@@ -98,7 +98,7 @@ class _Attempt:
         self.closed = threading.Event()
         self.step: int | str | None = None
         self.statement = 0
-        self.step_began = 0.0
+        self.step_began = self.asleep_before = 0.0
         threading.Thread(target=self._listen, args=(reader,), daemon=True).start()
 
     def _listen(self, reader: IO[bytes]) -> None:
@@ -160,6 +160,8 @@ class _Attempt:
         limit = self.job.seconds * (TOTAL_FACTOR + 1 if isinstance(self.step, str) else 1)
         if meter.seconds() - self.step_began > limit:
             return f"it was still running after {limit:g} seconds"
+        if meter.asleep - self.asleep_before > 2 * self.job.seconds:
+            return "it was still running, asleep or waiting for something"
         if meter.too_much_memory():
             return OUT_OF_MEMORY
         return "it wrote too much to files" if meter.too_many_files() else ""
@@ -190,7 +192,7 @@ class _Attempt:
 
     def _begin(self, step: int | str | None, meter: Meter) -> None:
         if step != self.step:
-            self.step, self.step_began = step, meter.seconds()
+            self.step, self.step_began, self.asleep_before = step, meter.seconds(), meter.asleep
 
     def _blame(self, reason: str) -> bool:
         if isinstance(self.step, str):
