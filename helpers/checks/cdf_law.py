@@ -15,6 +15,15 @@ class CdfLaw:
     def __init__(self, cdf: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> None:
         self._cdf, self.low, self.high = cdf, low, high
 
+    @classmethod
+    def with_density(
+        cls, shape: Callable[[np.ndarray], np.ndarray], low: float, high: float
+    ) -> "CdfLaw":
+        """The law on a finite interval whose density is proportional to `shape`, by quadrature."""
+        edges = np.linspace(low, high, 20_001)
+        totals = np.append(0.0, np.cumsum(shape((edges[1:] + edges[:-1]) / 2)))
+        return cls(lambda x: np.interp(x, edges, totals / totals[-1]), low, high)
+
     def support(self) -> tuple[float, float]:
         return self.low, self.high
 

@@ -28,10 +28,14 @@ class Case:
 
 @dataclass(frozen=True)
 class Given:
-    """A function handed to the student, with the words that stand for it in a message."""
+    """A function handed to the student, with the words that stand for it in a message.
+
+    `truth` is what the judge knows about it, such as its law. The student's copy lacks it.
+    """
 
     function: Callable[..., Any]
     label: str
+    truth: Any = None
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.function(*args, **kwargs)

@@ -22,6 +22,8 @@ def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
     """The verdict on what the probe saw with this seed. The same input gives the same verdict."""
     failures = [outcome for outcome in observation.outcomes if isinstance(outcome, Failure)]
     for failure in failures:
+        if failure.kind == "ignores_rng" and failure is not observation.outcomes[0]:
+            return _refusal_with_findings(exercise, observation, seed, failure)
         if failure.kind in RULE_BREAKS:
             return _refusal(exercise, seed, "not accepted", failure.text, [failure.kind])
     if failures and failures[0] is observation.outcomes[0] and failures[0].kind == "unanswered":
@@ -32,6 +34,23 @@ def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
 
 def _refusal(exercise: Exercise, seed: int, verdict: str, text: str, mistakes: list[str]) -> Result:
     return Result(exercise.name, False, 0.0, verdict, [text], mistakes=mistakes, seed=seed)
+
+
+def _refusal_with_findings(
+    exercise: Exercise, observation: Observation, seed: int, failure: Failure
+) -> Result:
+    outcomes = tuple(outcome for outcome in observation.outcomes if outcome is not failure)
+    with np.errstate(all="ignore"):
+        found = _weigh(exercise, replace(observation, outcomes=outcomes), seed)
+    return replace(
+        found,
+        passed=False,
+        score=0.0,
+        verdict="not accepted",
+        seen=[failure.text, *found.seen[:1]],
+        mistakes=[failure.kind, *found.mistakes],
+        criteria={},
+    )
 
 
 def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:

@@ -31,7 +31,10 @@ Outcome = tuple[Returned, ...] | Failure
 
 @dataclass(frozen=True)
 class Observation:
-    """An outcome for each case, in order. It ends early at a failure that stops the probe."""
+    """An outcome for each case, in order. It ends early at a failure that stops the probe.
+
+    One more failure follows if the function should have been random and was not.
+    """
 
     outcomes: tuple[Outcome, ...]
     printed: str = ""

@@ -17,7 +17,7 @@ import numpy as np
 
 from helpers.checks import seeds, sources
 from helpers.checks.audit import Audit
-from helpers.checks.contract import Case, Exercise
+from helpers.checks.contract import Case, Exercise, Given
 from helpers.checks.observation import MAX_VALUES, RULE_BREAKS, Failure, Observation, Outcome
 from helpers.checks.runs import Returned
 from helpers.checks.shapes import Collector, WrongShape
@@ -28,6 +28,10 @@ _RECURSION_LIMIT = 20_000
 _PRINTED_CHARACTERS = 600
 _STOPS_THE_PROBE = ("unanswered", "timeout", *RULE_BREAKS)
 _USE_RNG = "Take every random number from the `rng` argument, so that a seed repeats a run."
+# Such a function is still tried on every case, as its output may show what was misunderstood.
+_NOT_RANDOM = Failure(
+    "ignores_rng", "Your function never draws from `rng`, so nothing about its result is random."
+)
 
 
 def draw_cases(exercise: Exercise, seed: int) -> list[Case]:
@@ -61,8 +65,9 @@ class _Caller:
         self.used_rng = False
 
     def try_all(self, cases: list[Case]) -> list[Outcome]:
-        if failure := self._audit(cases[0]):
-            return [failure]
+        verdict = self._audit(cases[0])
+        if verdict and verdict is not _NOT_RANDOM:
+            return [verdict]
         global_state = _global_state()
         outcomes = []
         for index, case in enumerate(cases):
@@ -72,7 +77,7 @@ class _Caller:
         if _global_state() != global_state and self.exercise.draws != "none":
             text = f"Your function draws from NumPy's global generator (np.random...). {_USE_RNG}"
             return [Failure("ignores_rng", text)]
-        return outcomes
+        return [*outcomes, verdict] if verdict else outcomes
 
     def _audit(self, case: Case) -> Failure | None:
         """Run the start of a case twice from one seed, the second time under watch."""
@@ -104,6 +109,8 @@ class _Caller:
                 "seed a generator of its own on every call."
             )
             return Failure("reseeds", f"{text} {_USE_RNG}")
+        if repeatable and not self.used_rng and not audit.used_random_module:
+            return _NOT_RANDOM
         if audit.used_random_module:
             text = "Your function draws from Python's `random` module."
         elif not self.used_rng:
@@ -143,7 +150,7 @@ class _Caller:
         return outcome
 
     def _call(self, case: Case, bits: np.random.BitGenerator) -> tuple[Returned, ...]:
-        args = list(case.args.values())
+        args = [replace(x, truth=None) if isinstance(x, Given) else x for x in case.args.values()]
         # Each call gets its own arrays, so that an answer may change them in place.
         copiers = [
             (i, value.copy if isinstance(value, np.ndarray) else partial(copy.deepcopy, value))

@@ -147,6 +147,13 @@ MISTAKES = (
 )
 
 
+def one_gap_repeated(run: Run) -> bool:
+    return any(
+        len(times) >= 10 and np.ptp(np.diff(times)) < 1e-9 < np.ptp(times)
+        for times in run.out.each[:20]
+    )
+
+
 def count_mistakes(model: Model, mean: Callable[[Run], float]) -> list[Mistake]:
     """Slips in the number of arrivals of a Poisson process whose count should average `mean`."""
 

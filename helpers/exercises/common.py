@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from helpers.checks.claims import Holds
 from helpers.checks.contract import Mistake
-from helpers.checks.runs import Run
+from helpers.checks.findings import EVERYTHING
+from helpers.checks.runs import Returned, Run
 
 
 def between(rng: np.random.Generator, low: float, high: float, decimals: int = 2) -> float:
@@ -18,12 +20,37 @@ def whole(rng: np.random.Generator, low: int, high: int) -> int:
     return int(rng.integers(low, high + 1))
 
 
+def first_success(thresholds: np.ndarray) -> np.ndarray:
+    """Along the last axis, the chance that each test is the first that a fresh uniform passes."""
+    return -np.diff(np.cumprod(1 - np.minimum(thresholds, 1), axis=-1), prepend=1)
+
+
+def has_length(results: Returned, length: int, what: str = "values") -> Holds:
+    wrong = results.sizes[results.sizes != length]
+    text = "your function returned {} {}; it should return {}."
+    return Holds(EVERYTHING, len(wrong) == 0, lambda: text.format(wrong[0], what, length))
+
+
+def has_shape(results: Returned, rows: int, columns: int) -> Holds:
+    wrong = results.shapes[np.any(results.shapes != (rows, columns), axis=1)].tolist()
+    text = "your result has shape {}; it should have shape {}."
+    return Holds(EVERYTHING, not wrong, lambda: text.format(tuple(wrong[0]), (rows, columns)))
+
+
+ROWS_FOR_COLUMNS = Mistake(
+    "rows_for_columns",
+    "Your array is on its side. Each draw should be a row, and each coordinate a column.",
+    sign=lambda run: run.size > 100 and np.all(run.out.shapes[:, 1] == run.size),
+    undo=lambda run: run.map(np.transpose),
+)
+
+
 def rate_as_mean(parameter: str = "rate") -> Mistake:
     """The function obeys the reciprocal of the rate that it was given."""
     return Mistake(
         "rate_as_mean",
-        "It looks as if the rate is used where the mean belongs. A higher rate should give "
-        "shorter times, and NumPy's `exponential` takes the mean.",
+        "It looks as if you use the rate as the mean, or multiply by it where you should divide. "
+        "A higher rate should give shorter times.",
         undo=lambda run: run.given(**{parameter: 1 / run.args[parameter]}),
     )
 

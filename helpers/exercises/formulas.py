@@ -11,14 +11,14 @@ from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.runs import Run
 
 
-def equal_to(truth: Callable[..., Any], names: Sequence[str] = ()) -> Model:
+def equal_to(truth: Callable[..., Any], names: Sequence[str] = (), rtol: float = 1e-6) -> Model:
     """The claim that each returned value equals what `truth(**args)` gives."""
 
     def model(run: Run) -> Iterator[Claim]:
         wanted = truth(**run.args)
         parts = (wanted,) if len(run.parts) == 1 else wanted
         for name, seen, right in zip(names or ["the result"] * len(parts), run.parts, parts):
-            yield Equals(EVERYTHING, name, seen.values, right)
+            yield Equals(EVERYTHING, name, seen.values, right, rtol, atol=rtol / 1000)
 
     return model
 
@@ -26,6 +26,15 @@ def equal_to(truth: Callable[..., Any], names: Sequence[str] = ()) -> Model:
 def gives(name: str, advice: str, value: Callable[..., Any]) -> Mistake:
     """A mistake recognised by the function returning `value(**args)` in every case."""
     return Mistake(name, advice, model=equal_to(value))
+
+
+def swapped_pair(order: str) -> Mistake:
+    """`order` is like "(low, high)"."""
+    return Mistake(
+        "pair_swapped",
+        f"Your two results are the wrong way round. Return {order}.",
+        undo=lambda run: run.returning(*run.parts[::-1]),
+    )
 
 
 def formula(
@@ -37,8 +46,8 @@ def formula(
     returns: Mapping[str, int],
     hints: Sequence[str],
     mistakes: Sequence[Mistake] = (),
-    may_use: Sequence[str] = (),
+    rtol: float = 1e-6,
 ) -> Exercise:
     """Each case names its criterion. `truth` should take another route than the model answer."""
-    model = equal_to(truth, list(returns))
-    return Exercise(name, cases, model, criteria, hints, mistakes, "none", returns, may_use)
+    model = equal_to(truth, list(returns), rtol)
+    return Exercise(name, cases, model, criteria, hints, mistakes, "none", returns)

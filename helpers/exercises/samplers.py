@@ -7,10 +7,10 @@ import numpy as np
 
 from helpers.checks.claims import Holds
 from helpers.checks.contract import Case, Criterion, Draws, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
+from helpers.checks.findings import Claim
 from helpers.checks.laws import DEPENDENT, REPEATS, TOO_REGULAR, Follows
 from helpers.checks.runs import Run
-from helpers.exercises.common import whole
+from helpers.exercises.common import has_length, whole
 
 #: Enough exponentials to catch a 3% error in the rate more than 99 times in 100.
 SHARP_SAMPLE = 130_000
@@ -42,6 +42,11 @@ DEPENDENCE_MISTAKES = (
     ),
 )
 MISTAKES = (
+    Mistake(
+        "size_off_by_one",
+        "Your sample is one value too long or too short. Check where your loop starts and stops.",
+        sign=lambda run: run.size > 100 and np.all(np.abs(run.out.sizes - run.size) == 1),
+    ),
     Mistake(
         "one_value_repeated",
         "Each call returns one value many times over. Draw afresh for each of the `size` values.",
@@ -80,25 +85,34 @@ def sized_cases(
     ]
 
 
+def _parameters(run: Run) -> dict[str, Any]:
+    return {name: value for name, value in run.args.items() if name != "size"}
+
+
 def sampled_from(law: Callable[..., Any]) -> Model:
     """The claims of a sampler. `law` takes every argument but `size` and gives a frozen law."""
 
     def model(run: Run) -> Iterator[Claim]:
-        wrong = run.out.sizes[run.out.sizes != run.size]
-        text = "your function returned {} values; it should return {}."
-        yield Holds(EVERYTHING, len(wrong) == 0, lambda: text.format(wrong[0], run.size))
-        if len(wrong) == 0:
-            args = {name: value for name, value in run.args.items() if name != "size"}
-            yield Follows(
-                LAW, "values", run.out.values, law(**args), POSSIBLE, INDEPENDENT, run.size
-            )
+        yield (sized := has_length(run.out, run.size))
+        if sized.truth:
+            values, wanted = run.out.values, law(**_parameters(run))
+            yield Follows(LAW, "values", values, wanted, POSSIBLE, INDEPENDENT, run.size)
 
     return model
 
 
 def follows_instead(name: str, advice: str, law: Callable[..., Any]) -> Mistake:
-    """A mistake recognised by the values following another law in every case."""
-    return Mistake(name, advice, model=sampled_from(law))
+    """A mistake recognised by the values, however many, following another law in every case.
+
+    `law` gives None for arguments at which the mistake predicts nothing.
+    """
+
+    def model(run: Run) -> Iterator[Claim]:
+        yield Holds(LAW, run.size < 100 or len(run.out.values) >= 50, "there are too few.")
+        if (wanted := law(**_parameters(run))) is not None:
+            yield Follows(LAW, "values", run.out.values, wanted, block=run.size)
+
+    return Mistake(name, advice, model=model)
 
 
 def sampler(

@@ -221,6 +221,7 @@ def _slowest(run: Run) -> Iterator[Claim]:
 def _winners_own_clock(run: Run) -> Iterator[Claim]:
     times, winners = (part.values for part in run.parts)
     yield Follows(TIME, "times", times * run.rates[winners.astype(int)], stats.expon())
+    yield Follows(WINNER, "winners", winners, table(np.arange(len(run.rates)), run.rates))
 
 
 def _is_swapped(run: Run) -> bool:

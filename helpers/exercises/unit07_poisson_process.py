@@ -124,10 +124,7 @@ _PROCESS_MISTAKES = (
     Mistake(
         "evenly_spaced",
         "Within a run, every gap is the same. Each arrival needs a random number of its own.",
-        sign=lambda run: any(
-            len(times) >= 10 and np.ptp(np.diff(times)) < 1e-9 < np.ptp(times)
-            for times in run.out.each[:20]
-        ),
+        sign=arrivals.one_gap_repeated,
     ),
     Mistake(
         "empty_run_fails",

@@ -1,0 +1,340 @@
+"""Unit 8: counts after a split, merging streams, splitting one, and a faulty router."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+from helpers.checks.claims import Holds, Independent
+from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.findings import EVERYTHING, Claim
+from helpers.checks.laws import Follows, table
+from helpers.checks.runs import Run
+from helpers.exercises import arrivals
+from helpers.exercises.common import between, first_success, has_length, rate_as_mean, whole
+from helpers.exercises.formulas import formula, gives
+from helpers.exercises.samplers import DEPENDENCE_MISTAKES
+
+BOTH = "the chance of both counts"
+
+
+def _total_then_coins(rate: float, p: float, window: float, kept: int, rest: int) -> float:
+    return stats.poisson.pmf(kept + rest, rate * window) * stats.binom.pmf(kept, kept + rest, p)
+
+
+def _count_cases(rng: np.random.Generator) -> Iterator[Case]:
+    for kept, rest in ((whole(rng, 2, 3), whole(rng, 4, 6)), (0, 2), (whole(rng, 3, 4), 0)):
+        args = {"rate": between(rng, 1.5, 2.5), "p": between(rng, 0.25, 0.4)}
+        yield Case({**args, "window": whole(rng, 2, 3), "kept": kept, "rest": rest}, 1, BOTH)
+
+
+split_probability = formula(
+    "split_probability",
+    truth=_total_then_coins,
+    cases=lambda rng: list(_count_cases(rng)),
+    criteria=(Criterion(BOTH),),
+    returns={"the probability": 0},
+    hints=(
+        "What kind of process do the kept arrivals form, and at what rate? And the rest?",
+        "Each count in the window is Poisson. Its mean is its rate times the window's length.",
+        "The lesson proved something about the two counts that makes their joint chance easy.",
+    ),
+    mistakes=(
+        Mistake(
+            "outputs_swapped",
+            "You give the share `p` to the rest. It is the share that is kept.",
+            undo=lambda run: run.given(p=1 - run.p),
+        ),
+        Mistake(
+            "window_ignored",
+            "You use the rates as the means. A mean count is a rate times a length of time.",
+            undo=lambda run: run.given(window=1),
+        ),
+        gives(
+            "total_taken_as_known",
+            "That is the chance of this split when the total is already known. The total is "
+            "random.",
+            lambda rate, p, window, kept, rest: stats.binom.pmf(kept, kept + rest, p),
+        ),
+        gives(
+            "total_only",
+            "That is the chance of the total alone, however it is split.",
+            lambda rate, p, window, kept, rest: stats.poisson.pmf(kept + rest, rate * window),
+        ),
+        gives(
+            "chances_added",
+            "You add the two chances. Both counts must come out as asked.",
+            lambda rate, p, window, kept, rest: stats.poisson.pmf(
+                [kept, rest], np.array([p, 1 - p]) * rate * window
+            ).sum(),
+        ),
+    ),
+)
+
+LABELS = "the labels"
+
+
+def _merged(shares: Callable[[np.ndarray], np.ndarray] = lambda rates: rates) -> Model:
+    def model(run: Run) -> Iterator[Claim]:
+        times, labels = run.parts
+        paired = np.array_equal(times.sizes, labels.sizes)
+        yield Holds(LABELS, paired, "your two lists differ in length; each time needs one label.")
+        yield from arrivals.poisson_arrivals(times, run.horizon, run.rates.sum())
+        law = table(np.arange(len(run.rates)), shares(run.rates))
+        yield Follows(LABELS, "labels", labels.values, law)
+        if paired:
+            yield Independent(LABELS, "arrival times", times.values, "labels", labels.values)
+            gaps = np.abs(np.diff(times.values, prepend=0.0))
+            yield Independent(LABELS, "gaps", gaps, "labels", labels.values)
+
+    return model
+
+
+def _superpose_cases(rng: np.random.Generator) -> list[Case]:
+    three = rng.permutation([between(rng, 0.3, 0.6), between(rng, 1.5, 2.5), between(rng, 4, 6)])
+    plan = (
+        (three, between(rng, 3, 5, 1), 400),
+        ([between(rng, 0.2, 0.4), between(rng, 0.05, 0.1)], between(rng, 1.5, 2, 1), 2_000),
+        ([between(rng, 2, 4)], between(rng, 2, 3, 1), 200),
+        ([between(rng, 2, 3), between(rng, 36, 39, 1)], whole(rng, 300, 320), 10),
+    )
+    return [Case({"rates": np.array(rates), "horizon": end}, calls) for rates, end, calls in plan]
+
+
+def _labels_in_blocks(run: Run) -> bool:
+    if len(run.rates) != 3 or len(arrivals.falls(run.out)) > 0:
+        return False
+    return len(arrivals.falls(run.parts[1])) == 0 and np.ptp(run.parts[1].values) > 0
+
+
+superpose = Exercise(
+    "superpose",
+    cases=_superpose_cases,
+    model=_merged(),
+    criteria=(*arrivals.CRITERIA, Criterion(LABELS, 4)),
+    draws="any",
+    returns={"the times": 1, "the labels": 1},
+    hints=(
+        "Either make each stream and merge them, or make the merged stream and then label it.",
+        "If you merge: when the times are sorted, each label must move with its time. Sort pairs, "
+        "or use `np.argsort`.",
+        "If you label: the lesson gives the merged rate, and the chance that an arrival belongs "
+        "to each stream. A run may be empty.",
+    ),
+    mistakes=(
+        Mistake(
+            "pair_swapped",
+            "You return the labels first. The pair should be (times, labels).",
+            sign=lambda run: np.all(run.out.values % 1 == 0) and np.any(run.parts[1].values % 1),
+            undo=lambda run: run.returning(*run.parts[::-1]),
+        ),
+        # Mending the times alone would part them from their labels.
+        *(replace(m, undo=None) for m in arrivals.MISTAKES if m.name != "gaps_not_times"),
+        Mistake(
+            "labels_left_behind",
+            "Your times are sorted, but the labels are still grouped by stream. Each label must "
+            "move with its time.",
+            sign=_labels_in_blocks,
+        ),
+        Mistake(
+            "index_from_one",
+            "Your labels are numbered from 1. An index into `rates` starts at 0.",
+            undo=lambda run: run.with_values(run.parts[1].values - 1, part=1),
+        ),
+        rate_as_mean("rates"),
+        Mistake(
+            "rates_averaged",
+            "Your merged rate is the average of the rates. Every stream contributes, so they add.",
+            undo=lambda run: run.given(rates=run.rates / len(run.rates)),
+        ),
+        Mistake(
+            "labels_uniform",
+            "Every label is equally common. A faster stream should own more of the arrivals.",
+            model=_merged(np.ones_like),
+        ),
+    ),
+)
+
+EACH_ONCE, SHARE, COINS = "each time goes one way", "the share kept", "a separate coin for each"
+
+
+def _some_times(rng: np.random.Generator, count: int) -> np.ndarray:
+    return np.cumsum(rng.exponential(0.5, count) + 0.01).round(2)
+
+
+def _tally(run: Run, part: int) -> np.ndarray:
+    """How often each of the given times is in one output: a row a call, and a column a time."""
+    returned, tally = run.parts[part], np.zeros((run.out.calls, len(run.times)))
+    given = np.isin(returned.values, run.times)
+    np.add.at(
+        tally, (returned.call_index[given], run.times.searchsorted(returned.values[given])), 1
+    )
+    return tally
+
+
+def _split(run: Run) -> Iterator[Claim]:
+    strays = [part.values[~np.isin(part.values, run.times)] for part in run.parts]
+    stray = np.concatenate(strays)
+    text = "your result holds {:.6g}, which is not one of the given times."
+    yield Holds(EVERYTHING, len(stray) == 0, lambda: text.format(stray[0]))
+    kept, placed = _tally(run, 0), _tally(run, 0) + _tally(run, 1)
+    yield Holds(
+        EVERYTHING,
+        np.all(placed == 1),
+        lambda: (
+            f"{np.sum(placed == 0):,} of {placed.size:,} times are in neither output, and "
+            f"{np.sum(placed > 1):,} are there twice; each should be in exactly one."
+        ),
+    )
+    in_order = not any(len(arrivals.falls(part)) for part in run.parts)
+    yield Holds(EACH_ONCE, in_order, "one of your outputs is out of order.")
+    what, law = "choices (1 is kept)", stats.bernoulli(run.p)
+    yield Follows(SHARE, what, kept.ravel(), law, EACH_ONCE, COINS, len(run.times))
+
+
+def _gaps_between_kept(run: Run) -> np.ndarray:
+    return np.diff(np.flatnonzero(_tally(run, 0)[0]))
+
+
+def _is_long(run: Run) -> bool:
+    return len(run.times) > 200
+
+
+def _dealt_in_turn(run: Run) -> bool:
+    gaps = _gaps_between_kept(run)
+    return _is_long(run) and len(gaps) > 20 and gaps.max() > 1 and np.ptp(gaps) <= 1
+
+
+def _two_coins(run: Run) -> bool:
+    placed = _tally(run, 0) + _tally(run, 1)
+    return _is_long(run) and np.mean(placed == 0) > 0.05 and np.mean(placed == 2) > 0.05
+
+
+split = Exercise(
+    "split",
+    cases=lambda rng: [
+        Case({"times": _some_times(rng, count), "p": between(rng, *span)}, calls)
+        for count, span, calls in (
+            (whole(rng, 400, 500), (0.65, 0.75), 200),
+            (6, (0.05, 0.2), 2_000),
+            (1, (0.5, 0.5), 300),
+            (0, (0.3, 0.7), 1),
+            (20, (0, 0), 5),
+            (20, (1, 1), 5),
+        )
+    ],
+    model=_split,
+    criteria=(
+        Criterion(EACH_ONCE, core=False),
+        Criterion(SHARE, 2),
+        Criterion(COINS, 2, core=False),
+    ),
+    draws="any",
+    returns={"kept": 1, "rest": 1},
+    hints=(
+        "Each arrival tosses one coin, and that toss decides both outputs.",
+        "With arrays, make one array of True and False, and use it twice.",
+        "The two lengths should always add up to `len(times)`, and each should vary from run to "
+        "run.",
+    ),
+    mistakes=(
+        Mistake(
+            "dealt_in_turn",
+            "You deal the arrivals out in a fixed rhythm, which makes both outputs more regular "
+            "than Poisson. Each arrival should toss its own coin.",
+            sign=_dealt_in_turn,
+        ),
+        Mistake(
+            "separate_coins",
+            "Each output seems to toss its own coin, so some arrivals go both ways and some "
+            "vanish. One toss must decide for both.",
+            sign=_two_coins,
+        ),
+        Mistake(
+            "one_coin_for_all",
+            "In each run all the arrivals go the same way. Toss a new coin for each.",
+            sign=lambda run: _is_long(run) and set(run.out.sizes) == {0, len(run.times)},
+        ),
+        Mistake(
+            "fixed_share",
+            "You keep the same number of arrivals in every run. With a coin for each, that number "
+            "would vary.",
+            sign=lambda run: (
+                _is_long(run)
+                and np.ptp(run.out.sizes) == 0
+                and abs(run.out.sizes[0] - run.p * len(run.times)) <= 1
+                and not _dealt_in_turn(run)
+            ),
+        ),
+        Mistake(
+            "outputs_swapped",
+            "The share `p` goes to your second output. It is the share that is kept.",
+            undo=lambda run: run.given(p=1 - run.p),
+        ),
+        Mistake(
+            "p_ignored",
+            "You keep half of the arrivals, whatever `p` is.",
+            undo=lambda run: run.given(p=0.5),
+        ),
+        *DEPENDENCE_MISTAKES,
+    ),
+)
+
+ROUTED = "each server's share"
+
+
+def _routed(shares: Callable[[np.ndarray], np.ndarray] = lambda probs: probs) -> Model:
+    def model(run: Run) -> Iterator[Claim]:
+        yield has_length(run.out, len(run.times), "labels")
+        law = table(np.arange(len(run.probs)), shares(run.probs))
+        yield Follows(ROUTED, "labels", run.out.values, law, block=len(run.times))
+
+    return model
+
+
+def _route_cases(rng: np.random.Generator) -> list[Case]:
+    a, b = between(rng, 0.1, 0.2), between(rng, 0.3, 0.4)
+    plan = (([b, a, 1 - a - b], 300, 100), ([a, 0.05, b, 0, 0.95 - a - b], 8, 2_000))
+    return [
+        Case({"times": _some_times(rng, count), "probs": np.round(probs, 2)}, calls)
+        for probs, count, calls in plan
+    ]
+
+
+route = Exercise(
+    "route",
+    cases=_route_cases,
+    model=_routed(),
+    criteria=(Criterion(ROUTED),),
+    draws="any",
+    returns={"the labels": 1},
+    hints=(
+        "Run the faulty code on many arrivals with three servers, and count the labels.",
+        "Work out by hand the chance that it returns 1. What must happen at each of two tests?",
+        "Discrete inversion, in unit 2, asks whose stretch one number lands in.",
+    ),
+    mistakes=(
+        Mistake(
+            "fresh_uniform_each_branch",
+            "The first server gets its share and the others do not. The tests for one arrival "
+            "are not all looking at the same random number.",
+            model=_routed(lambda probs: first_success(probs.cumsum())),
+        ),
+        Mistake(
+            "index_from_one",
+            "Your labels are numbered from 1. An index into `probs` starts at 0.",
+            undo=lambda run: run.with_values(run.out.values - 1),
+        ),
+        Mistake(
+            "one_coin_for_all",
+            "In each run all the arrivals go to the same server. Each needs a draw of its own.",
+            sign=lambda run: (
+                np.ptp(run.out.values) > 0 and all(np.ptp(x) == 0 for x in run.out.each)
+            ),
+        ),
+        *DEPENDENCE_MISTAKES,
+    ),
+)
+
+EXERCISES = [split_probability, superpose, split, route]

@@ -1,0 +1,128 @@
+"""How the unit modules declare their answers, and the lists that the tests and benchmarks read."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from helpers.exercises.registry import built_in
+from tests.answers import models
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`mistakes` is None for a right answer, and empty for a wrong one with no known cause."""
+
+    exercise: str
+    label: str
+    make: Callable[[], Callable]
+    mistakes: frozenset[str] | None = None
+
+    def __str__(self):
+        return f"{self.exercise}: {self.label}"
+
+
+_answers: list[Answer] = []
+_scales: dict[str, list[str]] = {}
+_harmless: dict[str, dict[str, str]] = {}
+
+
+def _declare(exercise, mistakes):
+    def decorate(function):
+        _answers.append(Answer(exercise, function.__name__, lambda: function, mistakes))
+        return function
+
+    return decorate
+
+
+def right(exercise):
+    """Decorates a right answer that is built differently from the model."""
+    return _declare(exercise, None)
+
+
+def wrong(exercise, *mistakes):
+    """Decorates a wrong answer, with exactly the mistakes that a check should name."""
+    return _declare(exercise, frozenset(mistakes))
+
+
+def _edited(exercise, edits):
+    code = models.source(exercise)
+    for old, new in edits.items():
+        assert old in code, f"the model answer of {exercise} has no {old!r}"
+        code = code.replace(old, new)
+    return models.function(exercise, code)
+
+
+def slip(exercise, edits, *mistakes):
+    """A wrong answer made from the model by replacing each key of `edits` with its value."""
+    label = "; ".join(" ".join(f"{old} -> {new}".split()) for old, new in edits.items())
+    make = partial(_edited, exercise, edits)
+    _answers.append(Answer(exercise, label, make, frozenset(mistakes)))
+
+
+def shown_bug(exercise, *mistakes):
+    """The faulty code of a find-the-bug exercise, handed in as it stands."""
+
+    def make():
+        return models.function(exercise, models.bug_to_find(exercise))
+
+    _answers.append(Answer(exercise, "the bug as shown", make, frozenset(mistakes)))
+
+
+def scale(exercise, *arguments):
+    """Names the rates or scales in which a 3% error must be caught.
+
+    Each is an argument's name, "result" for the output, or code that the factor should follow.
+    """
+    _scales[exercise] = list(arguments)
+
+
+def harmless(exercise, reasons):
+    """Mutants whose output differs from the model's for a seed, and why each is still right."""
+    _harmless[exercise] = reasons
+
+
+def off_by(exercise, argument, factor):
+    """The model answer, with one argument (or what that function gives) multiplied by `factor`."""
+    model = models.function(exercise)
+    if argument == "result":
+        return lambda *args: np.multiply(model(*args), factor)
+    parameters = list(inspect.signature(model).parameters)
+    if argument not in parameters:
+        return _edited(exercise, {argument: f"{argument} * {factor}"})
+    index = parameters.index(argument)
+
+    def answer(*args):
+        old = args[index]
+        new = (lambda x: old(x) * factor) if callable(old) else old * factor
+        return model(*args[:index], new, *args[index + 1 :])
+
+    return answer
+
+
+@cache
+def _load():
+    for name in built_in():
+        _answers.append(Answer(name, "model", partial(models.function, name)))
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        import_module(f"tests.answers.{module.name}")
+
+
+def answers():
+    _load()
+    return list(_answers)
+
+
+def scales():
+    _load()
+    return [(exercise, argument) for exercise, names in _scales.items() for argument in names]
+
+
+def harmless_mutants(exercise):
+    _load()
+    return _harmless.get(exercise, {})

@@ -1,0 +1,43 @@
+"""The model answers, read from the solution notebooks, which are their one source."""
+
+import ast
+import re
+from functools import cache
+
+from helpers.course import editions
+
+
+@cache
+def _cells():
+    """For each exercise: its notebook's imports and earlier answers, its statement, its answer."""
+    found = {}
+    for path in editions.notebooks_in(editions.SOLUTIONS):
+        notebook = editions.read(path)
+        names, earlier = editions.exercise_points(notebook), []
+        for before, cell in zip(notebook.cells, notebook.cells[1:]):
+            if (name := editions.grade_id(cell)) in names:
+                found[name] = "\n".join(earlier), before.source, cell.source
+                earlier.append(cell.source)
+            elif cell.cell_type == "code":
+                nodes = ast.parse(cell.source).body
+                imports = [n for n in nodes if isinstance(n, (ast.Import, ast.ImportFrom))]
+                earlier += [ast.unparse(node) for node in imports]
+    return found
+
+
+def source(name):
+    return _cells()[name][2]
+
+
+def bug_to_find(name):
+    """The faulty code that a find-the-bug exercise shows in its statement, if this is one."""
+    shown = re.search(rf"```python\n(def {name}\(.*?)```", _cells()[name][1], re.S)
+    return shown[1] if shown else None
+
+
+def function(name, code=None):
+    """The model answer, or what `code` defines in its place."""
+    namespace = {"__name__": "answer"}
+    exec(_cells()[name][0], namespace)
+    exec(code or source(name), namespace)
+    return namespace[name]
