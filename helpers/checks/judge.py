@@ -1,5 +1,6 @@
 """The judge: turns an observation into a verdict. It runs none of the student's code."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,12 @@ _Found = list[tuple[Case, Finding]]
 
 def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
     """The verdict on what the probe saw with this seed. The same input gives the same verdict."""
+    # Wrong output makes NumPy warn, and nbgrader gives 0 to a test cell that writes to stderr.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        return _verdict(exercise, observation, seed)
+
+
+def _verdict(exercise: Exercise, observation: Observation, seed: int) -> Result:
     failures = [outcome for outcome in observation.outcomes if isinstance(outcome, Failure)]
     for failure in failures:
         if failure.kind == "ignores_rng" and failure is not observation.outcomes[0]:
@@ -28,8 +35,7 @@ def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
             return _refusal(exercise, seed, "not accepted", failure.text, [failure.kind])
     if failures and failures[0] is observation.outcomes[0] and failures[0].kind == "unanswered":
         return _refusal(exercise, seed, "not answered yet", failures[0].text, [])
-    with np.errstate(all="ignore"):
-        return _weigh(exercise, observation, seed)
+    return _weigh(exercise, observation, seed)
 
 
 def _refusal(exercise: Exercise, seed: int, verdict: str, text: str, mistakes: list[str]) -> Result:
@@ -40,8 +46,7 @@ def _refusal_with_findings(
     exercise: Exercise, observation: Observation, seed: int, failure: Failure
 ) -> Result:
     outcomes = tuple(outcome for outcome in observation.outcomes if outcome is not failure)
-    with np.errstate(all="ignore"):
-        found = _weigh(exercise, replace(observation, outcomes=outcomes), seed)
+    found = _weigh(exercise, replace(observation, outcomes=outcomes), seed)
     return replace(
         found,
         passed=False,

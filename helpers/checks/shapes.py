@@ -10,6 +10,7 @@ from helpers.checks.observation import MAX_VALUES
 from helpers.checks.runs import Returned
 
 _NUMBERS = (float, int, np.floating, np.integer, np.bool_)
+_MOST_YIELDED = 500_000
 _WANTED = ("a single number", "a one-dimensional array or list", "a two-dimensional array")
 
 
@@ -58,7 +59,11 @@ class Collector:
 
     def _array(self, part: Any, name: str, dimensions: int) -> np.ndarray:
         if isinstance(part, Iterator):
-            part = list(islice(part, self.room + 1))
+            part = list(islice(part, _MOST_YIELDED + 1))
+            if len(part) > _MOST_YIELDED:
+                raise WrongShape(
+                    f"yielded over {_MOST_YIELDED:,} numbers in one call, far too many."
+                )
         array = _floats(part)
         if array is not None and dimensions == 0 and array.size == 1:
             array = array.reshape(())

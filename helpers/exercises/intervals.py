@@ -174,17 +174,20 @@ def chance_interval(
     *,
     chance: Callable[..., float],
     settings: Callable[[np.random.Generator], Sequence[Mapping[str, Any]]],
+    long_case: Callable[[np.random.Generator], Case],
     draws: Draws,
     hints: Sequence[str],
     mistakes: Sequence[Mistake] = (),
 ) -> Exercise:
     """`name(..., runs, rng)` estimates `chance(...)` and returns the usual 95% interval.
 
-    Keep the chance between 0.1 and 0.9, so that no right interval reaches 0 or 1.
+    Keep the chance between 0.1 and 0.9 in `settings`, so that no right interval reaches 0 or 1.
+    `long_case` has many more runs, at arguments where a small slip shows most.
     """
 
     def cases(rng: np.random.Generator) -> list[Case]:
-        return [Case({**args, "runs": whole(rng, 500, 700)}, 50) for args in settings(rng)]
+        short = [Case({**args, "runs": whole(rng, 500, 700)}, 30) for args in settings(rng)]
+        return [*short, long_case(rng)]
 
     widths = (
         _SWAPPED,

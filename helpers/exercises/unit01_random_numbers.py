@@ -168,6 +168,7 @@ meeting_interval = chance_interval(
     settings=lambda rng: [
         {"patience": whole(rng, *span)} for span in ((8, 14), (17, 23), (28, 36))
     ],
+    long_case=lambda rng: Case({"patience": whole(rng, 49, 52), "runs": 55_000}, 10),
     draws="uniform",
     hints=(
         "One run needs two arrival times, each uniform over the 60 minutes.",

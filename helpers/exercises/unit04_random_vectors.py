@@ -309,6 +309,9 @@ both_below_interval = chance_interval(
             ((0.3, 0.5), (0.8, 1.1)),
         )
     ],
+    long_case=lambda rng: Case(
+        {"rho": between(rng, -0.7, -0.6), "threshold": between(rng, 1.4, 1.7, 1), "runs": 20_000}, 4
+    ),
     draws="normal",
     hints=(
         "One run is one pair of standard normals with correlation `rho`.",

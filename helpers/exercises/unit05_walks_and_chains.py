@@ -154,6 +154,7 @@ def _reach_cases(rng: np.random.Generator) -> list[Case]:
         (3, 2 * whole(rng, 2, 3), 6_000, ROOMY),
         (2, 2 * whole(rng, 1, 2), 3_000, ROOMY),
         (far, far**2 + whole(rng, 0, 5), 3_000, ROOMY),
+        (20, whole(rng, 140, 160), 1_000, ROOMY),
         (4, 4, 1_000, TIGHT),
         (3, 2, 500, TIGHT),
         (1, 1, 100, TIGHT),

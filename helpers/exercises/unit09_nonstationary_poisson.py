@@ -29,10 +29,11 @@ def _area(start: float, end: float, rate: Callable[[float], float] = _rate) -> f
 
 
 def _windows(rng: np.random.Generator) -> list[Case]:
-    rise, top, fall = between(rng, 0.3, 1.4), between(rng, 3.1, 3.9), between(rng, 5.1, 6.9)
+    rise, top, fall = between(rng, 0.3, 1.4), between(rng, 3.1, 3.9), between(rng, 5.2, 5.9)
     plan = [
         *((t, round(t + between(rng, 0.4, 0.9), 2), WITHIN) for t in (rise, top, fall)),
         (between(rng, 2.1, 2.3), between(rng, 2.9, 2.99), WITHIN),
+        (between(rng, 6.1, 7.5), between(rng, 8, 8.9), WITHIN),
         (top, top, WITHIN),
         *((a, b, ACROSS) for a, b in ((rise, top), (top, fall), (rise, fall), (0, 9), (3, 5))),
     ]

@@ -299,7 +299,7 @@ def _fewest(
 
 
 def _staffing_cases(rng: np.random.Generator) -> list[Case]:
-    plan = ((0.3, 2, 3), (2.9, 0.02, 0.04), (whole(rng, 6, 8), 0.01, 0.03), (4.5, 1, 2))
+    plan = ((0.3, 2, 3), (2.9, 0.02, 0.04), (whole(rng, 6, 8), 0.01, 0.03), (4.5, 1, 2), (1, 0, 0))
     return [
         Case({**_traffic(rng, 200, load), "target": between(rng, low, high)}, 1, FEWEST)
         for load, low, high in plan

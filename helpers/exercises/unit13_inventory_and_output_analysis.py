@@ -230,7 +230,9 @@ def _choice_cases(rng: np.random.Generator) -> list[Case]:
         args = {"demands": rng.poisson(18, 200), "candidates": np.array([30, 0, 20, 6, 55, 13])}
         return Case({**args, "order_up_to": whole(rng, 75, 85), "prices": prices}, 1, CHOICE)
 
-    return [case(between(rng, *span)) for span in ((2, 3), (20, 30), (0.3, 0.5))]
+    slow = {"demands": rng.poisson(1.2, 200), "candidates": np.array([1, 3, 0]), "order_up_to": 3}
+    cheap_orders = Case({**slow, "prices": np.array([between(rng, 0.2, 0.4), 0.5, 30])}, 1, CHOICE)
+    return [*(case(between(rng, *span)) for span in ((2, 3), (20, 30), (0.3, 0.5))), cheap_orders]
 
 
 def _prices_times(name: str, advice: str, factors: list[int]) -> Mistake:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 from scipy import integrate, special
 
-from tests.answers.catalogue import right, scale, shown_bug, slip, wrong
+from tests.answers.catalogue import harmless, right, scale, shown_bug, slip, wrong
 
 
 @right("box_cost")
@@ -97,3 +97,8 @@ slip("sample_disc", {"np.array(points)": "np.array(points).T"}, "rows_for_column
 def without_the_root(radius, size, rng):
     z = radius * rng.random(size) * np.exp(2j * np.pi * rng.random(size))
     return np.column_stack([z.real, z.imag])
+
+
+_ONE_MORE = {"while len(accepted) <= size:": "at worst one more batch is drawn and dropped"}
+harmless("accept_reject", _ONE_MORE)
+harmless("sample_half_normal", _ONE_MORE)

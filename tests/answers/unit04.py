@@ -3,7 +3,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from tests.answers.catalogue import right, scale, slip, wrong
+from tests.answers.catalogue import harmless, right, scale, slip, wrong
 
 
 @right("portfolio_sd")
@@ -105,3 +105,13 @@ slip("both_below_interval", {"&": "|"}, "either_for_both")
 slip("both_below_interval", {"< threshold": "> threshold"}, "above_for_below")
 slip("both_below_interval", {"/ runs)": ") / runs"}, "no_square_root")
 slip("both_below_interval", {"np.sqrt(1 - rho**2)": "(1 - rho)"})
+
+_MIRRORED = "a standard normal and its negative have the same law"
+harmless("sample_mvn", {"return mean - z @ factor.T": _MIRRORED})
+harmless(
+    "sample_copula_pair", {"x[:, 1] = rho * x[:, 0] - np.sqrt(1 - rho ** 2) * x[:, 1]": _MIRRORED}
+)
+harmless(
+    "both_below_interval",
+    {"second = rho * first - np.sqrt(1 - rho ** 2) * rng.standard_normal(runs)": _MIRRORED},
+)

@@ -1,0 +1,71 @@
+"""Two common ways to mark a random generator, for the scorecard to set the checks beside.
+
+Each is given the whole sample of a check's first case and its exact law, and refuses an answer
+that crashes, hangs or returns the wrong shape. For a process, the sample is the gaps.
+"""
+
+import inspect
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from helpers.checks.contract import Exercise
+from helpers.checks.laws import Follows
+from helpers.checks.probe import draw_cases
+from helpers.checks.runs import Run
+from helpers.checks.shapes import Collector
+from helpers.checks.watchdog import Watchdog
+
+NAMES = ("mean and variance within 5%", "one KS test at 0.05")
+
+
+def _sample(exercise: Exercise, function: Callable[..., Any], seed: int) -> Follows:
+    case, rng = (
+        draw_cases(exercise, seed)[0],
+        np.random.default_rng([seed, *exercise.name.encode()]),
+    )
+    results, watchdog = Collector(exercise.returns), Watchdog(2)
+    keyword = "rng" in inspect.getfullargspec(function).kwonlyargs
+
+    def call() -> None:
+        for _ in range(case.calls):
+            watchdog.calls += 1
+            args = [deepcopy(x) if isinstance(x, np.ndarray) else x for x in case.args.values()]
+            results.add(function(*args, rng=rng) if keyword else function(*args, rng))
+
+    with redirect_stdout(None):
+        watchdog.run(call)
+    run = Run(case.args, results.parts(), rng)
+    claims = [claim for claim in exercise.model(run) if isinstance(claim, Follows)]
+    gaps = [claim for claim in claims if claim.what.startswith("gaps")]
+    claim = (gaps or claims)[0]
+    list(claim.findings(rng))
+    return claim
+
+
+def applies_to(exercise: Exercise) -> bool:
+    """Whether the exercise's output is a sample, and not a single decision or estimate."""
+    return (
+        exercise.draws != "none"
+        and draw_cases(exercise, 0)[0].calls > 1
+        and (not exercise.name.endswith("_interval"))
+    )
+
+
+def verdicts(exercise: Exercise, function: Callable[..., Any], seed: int) -> tuple[bool, bool]:
+    """Whether each baseline passes the answer."""
+    with np.errstate(all="ignore"):
+        try:
+            claim = _sample(exercise, function, seed)
+        except Exception:
+            return False, False
+        if len(claim.values) < 2:
+            return False, False
+        mean, sd = float(claim.law.mean()), float(claim.law.std())
+        close = abs(claim.values.mean() - mean) <= 0.05 * max(abs(mean), sd)
+        close &= abs(claim.values.var() / sd**2 - 1) <= 0.05
+        return bool(close), bool(stats.kstest(claim.uniforms, "uniform").pvalue > 0.05)

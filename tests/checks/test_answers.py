@@ -1,0 +1,79 @@
+"""Every answer in tests/answers gets the verdict and the diagnosis that it should."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from helpers import check, hint
+from helpers.checks.judge import judge
+from helpers.checks.probe import probe
+from helpers.exercises.registry import built_in
+from tests.answers import catalogue, models
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+SEED = 1
+RIGHT = [answer for answer in catalogue.answers() if answer.mistakes is None]
+WRONG = [answer for answer in catalogue.answers() if answer.mistakes is not None]
+RULE_BREAKS = {"forbidden_draw", "library_call", "ignores_rng", "reseeds"}
+
+
+@pytest.mark.parametrize("answer", RIGHT, ids=str)
+def test_a_right_answer_passes(answer):
+    result = check(answer.make(), answer.exercise, SEED)
+    assert result.passed, result.message
+    assert (result.score, result.mistakes) == (1, [])
+
+
+@pytest.mark.parametrize("answer", WRONG, ids=str)
+def test_a_wrong_answer_is_caught_and_named(answer):
+    result = check(answer.make(), answer.exercise, SEED, call_seconds=2)
+    assert not result.passed
+    assert set(result.mistakes) == answer.mistakes, result.message
+    assert result.seen and 0 <= result.score < 1
+    if answer.mistakes & RULE_BREAKS or answer.label == "the bug as shown":
+        assert result.score == 0
+    if not answer.mistakes:
+        assert result.picture is not None and not result.advice
+
+
+@pytest.mark.parametrize(("name", "argument"), catalogue.scales())
+def test_a_three_per_cent_error_is_caught(name, argument):
+    exercise = replace(built_in()[name], mistakes=())
+    observation = probe(exercise, catalogue.off_by(name, argument, 1.03), SEED)
+    assert not judge(exercise, observation, SEED).passed
+
+
+def test_every_exercise_has_enough_answers():
+    right, wrong = (Counter(answer.exercise for answer in group) for group in (RIGHT, WRONG))
+    for name, exercise in built_in().items():
+        assert right[name] >= (2 if exercise.draws == "none" else 3), name
+        assert wrong[name] >= 3, name
+        shown = any(a.exercise == name and a.label == "the bug as shown" for a in WRONG)
+        assert shown == (models.bug_to_find(name) is not None), name
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_no_hint_or_advice_holds_a_line_of_the_answer(name):
+    texts = [hint(name, level) for level in (1, 2, 3)]
+    texts += [mistake.advice for mistake in built_in()[name].mistakes]
+    body = models.source(name).split("### BEGIN SOLUTION")[1]
+    lines = [line.strip().removeprefix("return ") for line in body.splitlines()]
+    assert not [line for line in lines if len(line) > 12 and line in " ".join(texts)]
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_a_constant_of_the_right_shape_earns_nothing(name):
+    exercise = built_in()[name]
+    parts = [(1, [1], [[1]])[dimensions] for dimensions in exercise.returns.values()]
+    constant = parts[0] if len(parts) == 1 else tuple(parts)
+
+    def answer(*args):
+        if exercise.draws != "none":
+            args[-1].random()
+        return constant
+
+    result = check(answer, name, SEED)
+    assert (result.passed, result.score) == (False, 0), result.message
+    assert "simcourse-card" in result.card(2)["text/html"]

@@ -1,0 +1,68 @@
+"""`simcourse start` and `simcourse build`."""
+
+import shutil
+
+import pytest
+
+from helpers.cli import main
+from helpers.course import editions
+
+UNIT = "07_poisson_process.ipynb"
+
+
+def test_the_editions_are_in_step():
+    assert main(["build", "--check"]) == 0
+
+
+@pytest.fixture
+def own(tmp_path):
+    """The words that build a private copy of unit 7."""
+    (tmp_path / "mine").mkdir()
+    shutil.copy(editions.SOLUTIONS / UNIT, tmp_path / "mine")
+    return ["build", "--solutions", str(tmp_path / "mine"), "--notebooks", str(tmp_path / "out")]
+
+
+def edit(path, old, new):
+    assert old in path.read_text("utf-8")
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+
+
+def test_drift_fails_the_check_and_a_build_mends_it(own, tmp_path, capsys):
+    assert main(own) == 0
+    edit(tmp_path / "mine" / UNIT, "A speed camera", "A toll booth")
+    assert main([*own, "--check"]) == 1
+    assert "out of step" in capsys.readouterr().out
+    assert "toll booth" not in (tmp_path / "out" / UNIT).read_text("utf-8")
+    assert main(own) == main([*own, "--check"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("check(sample_poisson).mark(3)", "check(sample_poisson).mark(4)", "must end with"),
+        ("sample_poisson", "sample_poison", "no exercise named 'sample_poison'"),
+        ("### END SOLUTION", "", "no end solution"),
+        ('"cells"', "", "cannot be read as a notebook"),
+    ],
+)
+def test_a_faulty_solution_is_named(own, tmp_path, capsys, old, new, words):
+    edit(tmp_path / "mine" / UNIT, old, new)
+    assert main(own) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_start_never_replaces_a_learners_work(tmp_path):
+    folder = tmp_path / "my études"
+    assert main(["start", str(folder), "--no-lab"]) == 0
+    (folder / UNIT).write_text("my work")
+    (folder / "00_start.ipynb").unlink()
+    assert main(["start", str(folder), "--no-lab"]) == 0
+    assert (folder / UNIT).read_text() == "my work"
+    assert len(list(folder.glob("*.ipynb"))) == 15
+
+
+def test_start_refuses_a_file(tmp_path, capsys):
+    (tmp_path / "notes").write_text("")
+    assert main(["start", str(tmp_path / "notes"), "--no-lab"]) == 2
+    assert "is a file" in capsys.readouterr().err
