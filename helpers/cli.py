@@ -4,6 +4,7 @@ Each command imports what it needs when it runs, so that `--help` and `start` st
 """
 
 import argparse
+import io
 import math
 import sys
 from collections.abc import Callable, Sequence
@@ -172,6 +173,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args_left and args.command != "start":
         parser.error(f"unrecognized arguments: {' '.join(args_left)}")
     args.lab_options = args_left
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     # If it can, jsonschema loads this to check IRIs. That takes seconds, and notebooks have none.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:

@@ -57,7 +57,7 @@ def summary(found: Sequence[Standing], graded_now: int, fates: Sequence[Fate], o
     """What `simcourse grade` prints."""
     counts = Counter(standing.status for standing in found)
     tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
-    lines = [f"{len(found)} submissions ({graded_now} marked in this run): {tally}."]
+    lines = [f"{len(found)} in the course ({graded_now} marked in this run): {tally}."]
     listed = found if len(found) <= 12 else [s for s in found if s.concerns][:12]
     width = max((len(standing.record.student) for standing in listed), default=0)
     for s in listed:
@@ -69,9 +69,9 @@ def summary(found: Sequence[Standing], graded_now: int, fates: Sequence[Fate], o
     if len(listed) < (troubled := sum(bool(standing.concerns) for standing in found)):
         lines.append(f"  and {troubled - len(listed)} more that need a person.")
     if waiting := sum(standing.awaiting > 0 for standing in found):
-        lines.append(f"{waiting} have answers to mark by hand, in Formgrader; scores lack these.")
+        lines.append(f"With answers to mark in Formgrader, not yet in the score: {waiting}.")
     if ignored := sum(fate.use.startswith("ignored") for fate in fates):
-        lines.append(f"{ignored} of {len(fates)} files were not used; files.csv says why.")
+        lines.append(f"Files not used: {ignored} of {len(fates)}. See why in files.csv.")
     lines.append(confine.warning(what for s in found for what in s.outcome.open_to))
     lines.append(f"Open {out / 'report.html'}. Beside it are grades.csv, scores.csv and feedback/.")
     return "\n".join(filter(None, lines))

@@ -39,9 +39,10 @@ def decode(raw: bytes) -> tuple[str, str]:
     try:
         return raw.decode(encoding), encoding
     except UnicodeDecodeError:
-        if encoding == "utf-8":
-            return raw.decode("cp1252", "replace"), "a Windows code page"
-        return raw.decode(encoding, "replace"), encoding
+        text = raw.decode(encoding, "replace")
+    if encoding == "utf-8" and text.replace("\ufffd", "").isascii():
+        return raw.decode("cp1252", "replace"), "a Windows code page"
+    return text, f"damaged {encoding}"
 
 
 def looks_like_notebook(raw: bytes) -> bool:

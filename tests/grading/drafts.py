@@ -2,9 +2,11 @@
 
 import copy
 import json
+import re
 from functools import cache
 
 from helpers.course import editions
+from helpers.exercises import registry
 
 UNIT = "07_poisson_process"
 WRITTEN = "traffic_lights"
@@ -65,6 +67,14 @@ def _edition(unit):
 
 def points(unit=UNIT):
     return editions.exercise_points(editions.read(editions.NOTEBOOKS / f"{unit}.ipynb"))
+
+
+def advice(kind):
+    """How the advice on one of MISTAKES begins, as far as it reads the same in HTML."""
+    named = {"scales_the_chance": "proportional", "counts_one_too_many": "counts_overshoot"}
+    known = registry.find(MISTAKES[kind][0]).mistakes
+    text = next(mistake.advice for mistake in known if mistake.name == named.get(kind, kind))
+    return re.match(r"[\w ,.]{20,}", text)[0]
 
 
 class Draft:

@@ -1,6 +1,6 @@
 """`simcourse check`, on notebooks and on a work folder."""
 
-from tests.grading.drafts import CAMERA, MISTAKES, UNIT, Draft
+from tests.grading.drafts import CAMERA, MISTAKES, UNIT, Draft, advice
 from tests.grading.tools import simcourse
 
 
@@ -17,7 +17,7 @@ def test_only_full_marks_exit_with_0(tmp_path):
     wrong = Draft.quick().write(*MISTAKES["rate_as_mean"]).save(tmp_path / "wrong.ipynb")
     said = " ".join(simcourse("check", wrong, status=1).split())
     assert "2 of 2 camera_probability: passed" in said
-    assert "0 of 3 poisson_process: not yet" in said and "where the mean belongs" in said
+    assert "0 of 3 poisson_process: not yet" in said and advice("rate_as_mean") in said
 
 
 def test_a_folder_shows_progress_unit_by_unit(tmp_path):

@@ -10,7 +10,7 @@ from nbgrader.nbgraderformat import MetadataValidator
 
 from tests.browser_tools import chromium_page, jupyter_server
 from tests.grading import made_up_class
-from tests.grading.drafts import CAMERA, UNIT, WRITTEN, points
+from tests.grading.drafts import CAMERA, UNIT, WRITTEN, advice, points
 from tests.grading.tools import (
     feedback,
     gradebook,
@@ -99,7 +99,7 @@ def test_what_lacks_a_mark_is_said_aloud(graded):
         ("shell_and_input", "not run while marking"),
         ("flood", "[output cut: 29,995,001 more characters]"),
         ("reads_solutions", "PermissionError"),
-        ("copy_spoils", "rate is used where the mean belongs"),
+        ("copy_spoils", advice("rate_as_mean")),
         ("copy_spoils", "data:image/png;base64,"),
     ],
 )

@@ -12,7 +12,7 @@ import pytest
 
 from helpers.grading import store, workers
 from helpers.grading.sandbox import confine
-from tests.grading.drafts import CAMERA, ESSAY, MISTAKES, UNIT, WRITTEN, Draft, points
+from tests.grading.drafts import CAMERA, ESSAY, MISTAKES, UNIT, WRITTEN, Draft, advice, points
 from tests.grading.tools import (
     feedback,
     gradebook,
@@ -38,10 +38,9 @@ def test_each_example_loses_only_its_mistake_and_is_told_why(examples):
     assert {row["status"] for row in grades(examples).values()} == {"graded"}
     assert scores(examples, "perfect") == points()
     assert grades(examples)["blank"]["score"] == "0"
-    told = {"scales_the_chance": "in proportion", "rate_as_mean": "where the mean belongs"}
-    for student, words in (told | {"counts_one_too_many": "1 too high"}).items():
+    for student in MISTAKES:
         assert scores(examples, student) == points() | {MISTAKES[student][0]: 0}
-        assert words in feedback(examples, student)
+        assert advice(student) in feedback(examples, student)
 
 
 def test_no_model_answer_reaches_a_student(examples):

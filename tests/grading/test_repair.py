@@ -76,6 +76,13 @@ def test_odd_json_in_a_cell_does_not_hide_the_rest():
     assert repaired(draft)[0][CAMERA] == RIGHT[CAMERA]
 
 
+def test_accents_survive_a_code_page_or_a_stray_byte():
+    text = '{"cells": [{"source": "Zoë"}], "a": "?"}'
+    for raw in text.encode("cp1252"), text.encode().replace(b"?", b"\xff"):
+        (cell,), notes = read_cells(raw)
+        assert cell.source == "Zoë" and notes
+
+
 def test_markup_is_broken_and_mathematics_and_pasted_pictures_are_not():
     assert as_text("<b onclick=x> ![a](//x) [b]: y") == "< b onclick=x> ![a] (//x) [b] : y"
     kept = r"**So** $P(N < 2) \le e^{-\lambda}$ ![image.png](attachment:image.png)"

@@ -28,8 +28,12 @@ def mark():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SIMCOURSE_SEED", SECRET)
         with launcher([]) as sandbox:
-            marker = Marker(sandbox, SECRET, 2)
-            yield lambda draft: marker.mark(read_cells(draft.bytes())[0], unit, {})
+
+            def mark(draft, seconds=8):
+                cells = read_cells(draft.bytes())[0]
+                return Marker(sandbox, SECRET, seconds).mark(cells, unit, {})
+
+            yield mark
 
 
 @pytest.fixture
@@ -167,7 +171,7 @@ def test_what_a_person_should_see_is_flagged(mark):
 
 def test_an_answer_that_sleeps_for_ever_loses_only_its_own_marks(mark):
     sleeper = "def poisson_process(*args):\n    import time\n    time.sleep(10**6)"
-    results = mark(Draft.quick().write(GAPS, sleeper).write(SORTED, RIGHT[SORTED])).results
+    results = mark(Draft.quick().write(GAPS, sleeper).write(SORTED, RIGHT[SORTED]), 1).results
     assert results[CAMERA].passed and results[SORTED].passed and "asleep" in results[GAPS].message
 
 

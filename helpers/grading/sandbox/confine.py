@@ -7,6 +7,7 @@ import site
 import struct
 import sys
 from collections.abc import Iterable
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
@@ -31,6 +32,7 @@ _SYSTEM = (
     *("/usr/share/fonts", "/usr/share/zoneinfo", "/etc/localtime", "/sys/devices/system/cpu"),
     "/dev/urandom",
 )
+_MAIN = ("numpy", "scipy", "matplotlib")
 _PR_SET_PDEATHSIG, _PR_SET_NO_NEW_PRIVS = 1, 38
 _CAPABILITIES_V3 = 0x20080522
 
@@ -47,6 +49,9 @@ def library_paths(private: Iterable[Path]) -> tuple[list[str], list[str]]:
     """
     package = Path(helpers.__file__).resolve().parent
     sites = [*site.getsitepackages([sys.prefix, sys.base_prefix]), site.getusersitepackages()]
+    # The libraries may be installed apart from Python, and found through PYTHONPATH.
+    origins = [spec.origin for spec in map(find_spec, _MAIN) if spec and spec.origin]
+    sites += [str(Path(origin).parents[1]) for origin in origins]
     libraries = [Path(sys.prefix, "lib"), Path(sys.base_prefix, "lib"), Path(os.__file__).parent]
     roots: list[str | Path] = [*_SYSTEM, *sites, *libraries, package]
     editions = [package / "_editions", *(Path(place, "helpers", "_editions") for place in sites)]
