@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "__init__": {"exercises"},
     "cli": {"grading", "course", "site"},
     "grading": {"data", "course", "exercises", "checks"},
-    "site": {"course", "exercises"},
+    "site": {"course", "exercises", "sim"},
     "course": {"exercises"},
     "exercises": {"checks", "theory"},
     "show": {"sim"},

@@ -100,8 +100,8 @@ class Independent:
                 return f"{text}."
             first, second = words.apart(low, high)
             return (
-                f"{text}: they average {first} beside the lowest quarter of the "
-                f"{self.first_name}, and {second} beside the highest."
+                f"{text}: they average {first} where the {self.first_name} are among their lowest "
+                f"values, and {second} where they are among their highest."
             )
 
         def picture() -> Picture:

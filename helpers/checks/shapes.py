@@ -28,7 +28,10 @@ class Collector:
 
     def add(self, result: Any) -> None:
         if result is None:
-            raise WrongShape("returned None. Does every path through it end in `return`?")
+            raise WrongShape(
+                "returned None. Does every path through it end in `return`? Note that `x.sort()` "
+                "and `x.append(...)` give None."
+            )
         parts = (result,) if len(self.returns) == 1 else self._unpack(result)
         for column, part, (name, dimensions) in zip(self.columns, parts, self.returns):
             if dimensions == 0 and isinstance(part, _NUMBERS):

@@ -214,6 +214,6 @@ def chance_interval(
             lambda run: run.runs**0.5,
         ),
     )
-    criteria = Criterion(CENTRE, 2), Criterion(WIDTH, core=False)
+    criteria = Criterion(CENTRE), Criterion(WIDTH, core=False)
     model = _estimates(chance)
     return Exercise(name, cases, model, criteria, hints, (*widths, *mistakes), draws, _ENDS)

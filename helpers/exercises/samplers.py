@@ -54,8 +54,8 @@ MISTAKES = (
     ),
     Mistake(
         "sorted_values",
-        "Your values come out sorted, so each one tells you about the next. Return them in the "
-        "order in which they were drawn.",
+        "Your values only ever go up. Either they are sorted, or a running total is not reset for "
+        "each one. Each should be independent of the last.",
         sign=lambda run: _every_call(run, lambda x: np.ptp(x) > 0 and np.all(x[1:] >= x[:-1])),
         undo=lambda run: run.map(run.noise.permutation),
     ),

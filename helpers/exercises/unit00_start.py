@@ -9,8 +9,10 @@ from helpers.exercises.samplers import sampler
 flip_coins = sampler(
     "flip_coins",
     law=lambda p: stats.bernoulli(p),
-    settings=lambda rng: [{"p": between(rng, *span)} for span in ((0.15, 0.3), (0.8, 0.95))],
-    total=60_000,
+    settings=lambda rng: [
+        {"p": between(rng, *span)} for span in ((0.15, 0.3), (0.8, 0.95), (0.01, 0.03))
+    ],
+    total=90_000,
     hints=(
         "`rng.random(size)` gives `size` numbers spread evenly between 0 and 1.",
         "What share of those numbers falls below 0.3? What share falls below `p`?",

@@ -148,6 +148,15 @@ runs_needed = formula(
             undo=lambda run: run.given(level=2 * run.level - 1),
         ),
         Mistake(
+            "level_ignored",
+            "Your answers are for a level of 95%, whatever `level` is.",
+            sign=lambda run: (
+                run.level == 0.99
+                and run.half_width < 0.35
+                and np.isclose(run.out.values[0], _fewest_runs(run.sd, run.half_width, 0.95), 0.01)
+            ),
+        ),
+        Mistake(
             "full_width",
             "You treat `half_width` as the whole width. It is the distance from the centre to one "
             "end.",

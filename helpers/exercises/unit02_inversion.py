@@ -61,7 +61,7 @@ def _discrete_settings(rng: np.random.Generator) -> list[dict[str, np.ndarray]]:
     first, second = between(rng, 0.15, 0.25), between(rng, 0.4, 0.5)
     rare = between(rng, 0.01, 0.02)
     many = rng.multinomial(80, np.full(10, 0.1)) + 2
-    plan = [
+    plan: list[tuple[Any, Any]] = [
         ([10, 40, 20, 75], [first, second, 0.9 - first - second, 0.1]),
         ([-2.5, 0.5, 7, 3.25, 12], [rare, 0, 0.96 - rare, 0.03, 0.01]),
         (rng.permutation(30)[:10] + 11, many / 100),
@@ -221,7 +221,7 @@ sample_geometric = sampler(
         Mistake(
             "p_as_rate",
             "You round an exponential of rate `p`, which is close only when p is small. Find the "
-            "rate at which one unit of time passes in silence with chance 1 - p.",
+            "rate r with exp(-r) = 1 - p.",
             undo=lambda run: run.given(p=-np.expm1(-run.p)),
         ),
         follows_instead(

@@ -28,7 +28,9 @@ box_cost = formula(
     "box_cost",
     truth=_cost,
     cases=lambda rng: [
-        Case({"rate": between(rng, *rates), "cutoff": between(rng, *cutoffs, 1)}, 1, criterion)
+        Case(
+            {"rate": between(rng, *rates), "cutoff": round(between(rng, *cutoffs), 1)}, 1, criterion
+        )
         for rates, cutoffs, criterion in (
             ((0.2, 0.6), (1.5, 3), SHORT),
             ((2, 4), (0.2, 0.6), SHORT),
@@ -74,7 +76,7 @@ def _box(a: int, b: int, low: float, width: float, slack: float) -> dict[str, An
         return (y >= 0) * (y <= 1) * constant * y ** (a - 1) * (1 - y) ** (b - 1)
 
     label = {(2, 1): "a rising ramp", (1, 3): "a falling curve"}.get((a, b), "a hump")
-    peak = pdf(low + width * (a - 1) / (a + b - 2))
+    peak = stats.beta.pdf((a - 1) / (a + b - 2), a, b) / width
     bound = np.ceil(100 * peak * slack) / 100
     given = Given(pdf, f"<{label}>", stats.beta(a, b, low, width))
     return {"pdf": given, "low": low, "high": low + width, "bound": float(bound)}
@@ -253,8 +255,8 @@ sample_disc = Exercise(
         ROWS_FOR_COLUMNS,
         Mistake(
             "outside_the_disc",
-            "Some points lie outside the disc. Compare like with like: a squared distance with a "
-            "squared radius.",
+            "Some points lie outside the disc. Look at how you use `radius`: a squared "
+            "distance belongs with a squared radius.",
             sign=lambda run: (
                 np.all(run.out.shapes[:, 1] == 2)
                 and np.hypot(*run.out.values.reshape(-1, 2).T).max() > run.radius * (1 + 1e-9)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from helpers.checks import exact, words
 from helpers.checks.claims import Chance, Independent
@@ -227,6 +227,12 @@ def _copula_cases(rng: np.random.Generator) -> list[Case]:
     return cases
 
 
+_NOT_STANDARD = (
+    "Your second normal does not have variance 1. The squares of the two mixing weights must add "
+    "up to 1."
+)
+
+
 def _second_is_not_standard(run: Run) -> bool:
     first, second = _scores(run)
     centred = max(abs(first.mean()), abs(second.mean())) < 0.04
@@ -262,8 +268,7 @@ sample_copula_pair = Exercise(
         ),
         Mistake(
             "second_normal_not_standard",
-            "Your second normal does not have variance 1, so its cdf is not uniform. The squares "
-            "of the two mixing weights must add up to 1.",
+            _NOT_STANDARD,
             sign=_second_is_not_standard,
         ),
         rate_as_mean("rates"),
@@ -296,6 +301,16 @@ def _both_below(rho: float, threshold: float) -> float:
     """By Owen's T function."""
     slope = np.sqrt((1 - rho) / (1 + rho))
     return float(special.ndtr(threshold) - 2 * special.owens_t(threshold, slope))
+
+
+def _mixed_with(weight: Callable[[float], float]) -> Mistake:
+    def chance(rho: float, threshold: float) -> float:
+        def given_first(x: float) -> float:
+            return stats.norm.pdf(x) * special.ndtr((threshold - rho * x) / weight(rho))
+
+        return integrate.quad(given_first, -9, threshold)[0]
+
+    return estimates_instead("second_normal_not_standard", _NOT_STANDARD, chance)
 
 
 both_below_interval = chance_interval(
@@ -334,6 +349,8 @@ both_below_interval = chance_interval(
             "That is the chance that both are above the threshold.",
             lambda rho, threshold: _both_below(rho, -threshold),
         ),
+        _mixed_with(lambda rho: 1 - rho**2),
+        _mixed_with(lambda rho: 1 - rho),
     ),
 )
 

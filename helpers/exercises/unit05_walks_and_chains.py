@@ -234,7 +234,8 @@ def _chain(run: Run) -> Iterator[Claim]:
             yield Follows(MOVES, what, following, row, PATH, INDEPENDENT)
     chances = run.P[before, after]
     u = run.P.cumsum(axis=1)[before, after] - chances * run.noise.random(len(after))
-    yield Follows(MOVES, "moves, placed along their rows,", u, stats.uniform(), PATH, INDEPENDENT)
+    yield Chance(MOVES, exact.uniform_law(u), "your moves do not follow the rows of P.")
+    yield Chance(INDEPENDENT, exact.serial(u), "a move depends on more than the present state.")
 
 
 def _moves(run: Run) -> tuple[np.ndarray, np.ndarray]:
@@ -364,6 +365,11 @@ brownian_path = Exercise(
             "sigma_as_variance",
             "You take the square root of `sigma` too. It is already a standard deviation.",
             undo=lambda run: run.given(sigma=np.sqrt(run.sigma)),
+        ),
+        Mistake(
+            "variance_for_sd",
+            "You give `rng.normal` the variance of an increment. It wants the standard deviation.",
+            undo=lambda run: run.given(sigma=run.sigma**2 * np.sqrt(run.horizon / run.steps)),
         ),
         Mistake(
             "noise_not_scaled",

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special, stats
 
-from helpers.checks import words
+from helpers.checks import exact, words
 from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Holds, Independent
+from helpers.checks.claims import Chance, Holds, Independent
 from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
 from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.laws import Follows, table
@@ -208,7 +208,7 @@ def _race_model(
             WINNER, "winners", winners, table(np.arange(len(run.rates)), chances(run.rates))
         )
         if independent:
-            yield Independent(APART, "winners", winners, "finishing times", times)
+            yield Independent(APART, "winners' indices", winners, "finishing times", times)
 
     return model
 
@@ -309,6 +309,10 @@ def _cluster_cases(rng: np.random.Generator) -> list[Case]:
     return [Case(dict(zip(names, args)), calls) for *args, calls in plan]
 
 
+def _pace(what: str, clock: np.ndarray) -> str:
+    return f"your {what} come at {words.number(len(clock) / clock[-1])} times the right rate."
+
+
 def _cluster_model(
     failing: Callable[[Run, np.ndarray], np.ndarray] = lambda run, up: up * run.failure_rate,
     repairing: Callable[[Run, np.ndarray], np.ndarray] = lambda run, up: (
@@ -350,10 +354,12 @@ def _cluster_model(
             (REPAIRS, repairing(run, before), step > 0, max(0, run.events - run.gpus) // 2),
         ):
             clock = np.cumsum(stays * rates)[happened][: fewest * len(after)]
-            what = f"waits between {criterion}, each stretch multiplied by the rate then in force,"
+            if len(clock):
+                yield Chance(criterion, exact.gamma(clock[-1], len(clock)), _pace(criterion, clock))
+            what = f"gaps between {criterion} (measured in expected {criterion})"
             yield Follows(criterion, what, np.diff(clock, prepend=0.0), stats.expon())
         total = failing(run, before) + repairing(run, before)
-        what = "times between events, each multiplied by the total rate,"
+        what = "gaps between events (measured in expected events)"
         yield Follows(PATH, what, stays * total, stats.expon())
 
     return model
@@ -363,12 +369,14 @@ def _without_start(run: Run) -> Run:
     return run.returning(*(Returned.of(result[1:] for result in part.each) for part in run.parts))
 
 
-def _stays_undone(run: Run) -> Run:
-    """The path as it would be had each stay been divided, not multiplied, by the total rate."""
+def _stays_times(run: Run, factor: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Run:
+    """The path with each stay multiplied by `factor(total rate, rate of the event that won)`."""
     times, working = (part.values.reshape(-1, run.events) for part in run.parts)
     before = np.column_stack([np.full(len(working), run.gpus), working[:, :-1]])
     total = before * run.failure_rate + (before < run.gpus) * run.repair_rate
-    return run.with_values(np.cumsum(np.diff(times, prepend=0.0) / total**2, axis=1).ravel())
+    own = np.where(working < before, before * run.failure_rate, run.repair_rate)
+    stays = np.diff(times, prepend=0.0) * factor(total, own)
+    return run.with_values(np.cumsum(stays, axis=1).ravel())
 
 
 cluster_path = Exercise(
@@ -431,7 +439,13 @@ cluster_path = Exercise(
             "one GPU at a time.",
             model=_cluster_model(repairing=lambda run, up: (run.gpus - up) * run.repair_rate),
         ),
-        replace(rate_as_mean(), undo=_stays_undone),
+        Mistake(
+            "winners_own_rate",
+            "You choose the event, then draw the wait at that event's own rate. Both clocks are "
+            "running, so the wait has their total rate, whichever wins.",
+            undo=lambda run: _stays_times(run, lambda total, own: own / total),
+        ),
+        replace(rate_as_mean(), undo=lambda run: _stays_times(run, lambda total, own: total**-2)),
     ),
 )
 

@@ -156,6 +156,15 @@ poisson_process_sorted = replace(
     poisson_process,
     name="poisson_process_sorted",
     draws="poisson",
+    mistakes=(
+        *(mistake for mistake in _PROCESS_MISTAKES if mistake.name != "batch_runs_short"),
+        Mistake(
+            "mean_cut_to_whole",
+            "The mean count is cut to a whole number. A Poisson count is whole, but its mean need "
+            "not be.",
+            undo=lambda run: run.given(rate=max(1e-9, int(run.rate * run.horizon)) / run.horizon),
+        ),
+    ),
     hints=(
         "There are two questions, in this order: how many arrivals are there, and where are they?",
         "The count is random. What is its mean over the whole horizon?",

@@ -112,7 +112,7 @@ superpose = Exercise(
     "superpose",
     cases=_superpose_cases,
     model=_merged(),
-    criteria=(*arrivals.CRITERIA, Criterion(LABELS, 4)),
+    criteria=(*arrivals.CRITERIA, Criterion(LABELS, 8)),
     draws="any",
     returns={"the times": 1, "the labels": 1},
     hints=(
@@ -320,6 +320,12 @@ route = Exercise(
             "The first server gets its share and the others do not. The tests for one arrival "
             "are not all looking at the same random number.",
             model=_routed(lambda probs: first_success(probs.cumsum())),
+        ),
+        Mistake(
+            "not_accumulated",
+            "It looks as if the uniform is compared with each probability by itself. Compare it "
+            "with the running totals.",
+            model=_routed(lambda p: np.diff([0, *np.maximum.accumulate(p)[:-1], 1])),
         ),
         Mistake(
             "index_from_one",

@@ -16,7 +16,7 @@ from helpers.exercises import arrivals
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 
-WITHIN, ACROSS = "within one piece", "across pieces"
+RISING, RUSH, FALLING, ACROSS = "the morning", "the rush", "the afternoon", "across pieces"
 _CORNERS = [0, 3, 5, 9]
 
 
@@ -31,10 +31,12 @@ def _area(start: float, end: float, rate: Callable[[float], float] = _rate) -> f
 def _windows(rng: np.random.Generator) -> list[Case]:
     rise, top, fall = between(rng, 0.3, 1.4), between(rng, 3.1, 3.9), between(rng, 5.2, 5.9)
     plan = [
-        *((t, round(t + between(rng, 0.4, 0.9), 2), WITHIN) for t in (rise, top, fall)),
-        (between(rng, 2.1, 2.3), between(rng, 2.9, 2.99), WITHIN),
-        (between(rng, 6.1, 7.5), between(rng, 8, 8.9), WITHIN),
-        (top, top, WITHIN),
+        (rise, round(rise + between(rng, 0.4, 0.9), 2), RISING),
+        (between(rng, 2.1, 2.3), between(rng, 2.9, 2.99), RISING),
+        (top, between(rng, 4.1, 4.9), RUSH),
+        (top, top, RUSH),
+        (fall, round(fall + between(rng, 0.4, 0.9), 2), FALLING),
+        (between(rng, 6.1, 7.5), between(rng, 8, 8.9), FALLING),
         *((a, b, ACROSS) for a, b in ((rise, top), (top, fall), (rise, fall), (0, 9), (3, 5))),
     ]
     return [Case({"start": start, "end": end}, 1, criterion) for start, end, criterion in plan]
@@ -49,7 +51,7 @@ expected_arrivals = formula(
     "expected_arrivals",
     truth=_area,
     cases=_windows,
-    criteria=(Criterion(WITHIN), Criterion(ACROSS, 2)),
+    criteria=(Criterion(RISING), Criterion(RUSH), Criterion(FALLING), Criterion(ACROSS, 2)),
     returns={"the expected number": 0},
     hints=(
         "First write a function for the expected number of arrivals from 0 to t.",

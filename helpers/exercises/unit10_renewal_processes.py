@@ -60,9 +60,9 @@ def _renewals(run: Run) -> Iterator[Claim]:
         return
     yield from arrivals.valid_times(run.out, run.horizon)
     if law.dist.name == "gamma" and run.out.calls > 100:
-        chances = np.diff(_count_cdf(law, run.horizon), prepend=0.0)
-        counts = table(np.arange(len(chances)), chances)
-        yield Follows(arrivals.COUNTS, "counts of arrivals", run.out.sizes, counts)
+        chances = np.diff(_count_cdf(law, run.horizon)[:11], prepend=0.0, append=1.0)
+        counts, what = np.minimum(run.out.sizes, 11), "counts of arrivals (11 stands for more too)"
+        yield Follows(arrivals.COUNTS, what, counts, table(np.arange(12), chances))
     # A fixed number are tested. Right runs nearly always hold more, and may hold fewer.
     wanted_gaps = int(0.9 * run.out.calls * max(1, run.horizon / law.mean()))
     if len(gaps := _completed_gaps(run)) >= wanted_gaps:
@@ -242,6 +242,12 @@ mean_wait = formula(
             "mean_gap",
             "That is the average gap. It equals the mean wait only for a Poisson process.",
             lambda gaps: gaps.mean(),
+        ),
+        gives(
+            "sample_variance",
+            "Your variance divides by n - 1. These gaps are the whole day, not a sample, so it "
+            "should divide by n.",
+            lambda gaps: (gaps.mean() + gaps.var(ddof=1) / gaps.mean()) / 2,
         ),
         Mistake(
             "whole_gap",

@@ -133,7 +133,7 @@ def _truncated(mu: float, sigma: float, low: float, high: float) -> CdfLaw:
 
 def _window(rng: np.random.Generator, low: float, high: float, sigmas: Any) -> dict[str, float]:
     """A normal law cut at about `low` and `high` standard deviations from its mean."""
-    mu, sigma = between(rng, 1.5, 2.5, 1), between(rng, *sigmas, 1)
+    mu, sigma = between(rng, 1.5, 2.5, 1), round(between(rng, *sigmas), 1)
     ends = {"low": round(mu + low * sigma, 2), "high": round(mu + high * sigma, 2)}
     return {"mu": mu, "sigma": sigma, **ends}
 
@@ -151,12 +151,13 @@ sample_truncated_normal = sampler(
     "sample_truncated_normal",
     law=_truncated,
     settings=lambda rng: [
+        _window(rng, 1.5, 5, (2, 3)),
         _window(rng, -0.75, 1.25, (1.8, 2.4)),
         _window(rng, -2.5, 0.3, (0.3, 0.6)),
     ],
     total=8_000,
     # Sigma shows most plainly in a tail.
-    extra_cases=lambda rng: [Case({**_window(rng, 1.5, 5, (2, 3)), "size": 500}, 76)],
+    extra_cases=lambda rng: [Case({**_window(rng, 1.5, 5, (2, 3)), "size": 500}, 70)],
     hints=(
         "Find the heights of the normal cdf at `low` and at `high`.",
         "Draw uniforms between those two heights, and invert the ordinary normal cdf.",
@@ -235,6 +236,27 @@ def _splits_at_half(low: float, mode: float, high: float) -> Any:
     return CdfLaw(cdf, low, high) if low < mode < high else None
 
 
+def _falls_from_u(low: float, mode: float, high: float) -> CdfLaw:
+    width, share = high - low, (mode - low) / (high - low)
+
+    def cdf(x: np.ndarray) -> np.ndarray:
+        falling = np.clip(((high - x) / width) ** 2 / max(1 - share, 1e-12), share, 1)
+        return np.minimum(_triangle(low, mode, high).cdf(x), share) + 1 - falling
+
+    return CdfLaw(cdf, low, high)
+
+
+def _side_chosen_apart(low: float, mode: float, high: float) -> CdfLaw:
+    """Either side's formula, applied to a uniform that knows nothing of the choice."""
+    width, share = high - low, (mode - low) / (high - low)
+
+    def cdf(x: np.ndarray) -> np.ndarray:
+        rising = np.minimum(((x - low) / width) ** 2, share)
+        return rising + 1 - share - np.minimum(((high - x) / width) ** 2, 1 - share)
+
+    return CdfLaw(cdf, low, high)
+
+
 sample_triangular = sampler(
     "sample_triangular",
     law=_triangle,
@@ -268,6 +290,18 @@ sample_triangular = sampler(
             "You change from one side to the other at u = 1/2. The sides have different areas: "
             "change at the height of the cdf at the mode.",
             _splits_at_half,
+        ),
+        follows_instead(
+            "fresh_uniform_each_branch",
+            "It looks as if one uniform chooses the side and another goes into its formula. Each "
+            "formula is right only for the uniforms that lead to it.",
+            _side_chosen_apart,
+        ),
+        follows_instead(
+            "falling_side_from_u",
+            "Your values never come near `high`. The falling side is measured by the probability "
+            "that remains above u, and not by u.",
+            _falls_from_u,
         ),
     ),
 )

@@ -270,6 +270,28 @@ queue_delays = formula(
             ),
         ),
         Mistake(
+            "delay_not_carried",
+            "A job that had to wait frees its server too soon. Its service runs from when it "
+            "starts, not from when it arrives.",
+            sign=lambda run: (
+                run.servers == 1
+                and len(run.arrivals) > 100
+                and np.allclose(
+                    run.out.values[1:], np.maximum(run.services[:-1] - np.diff(run.arrivals), 0)
+                )
+            ),
+        ),
+        Mistake(
+            "whole_number_times",
+            "It looks as if the times at which servers are free are cut to whole numbers. An array "
+            "made from integers holds only integers.",
+            sign=lambda run: (
+                len(run.arrivals) > 100
+                and run.out.values.max() > 0
+                and np.all(((run.arrivals + run.out.values)[run.out.values > 0]).round(6) % 1 == 0)
+            ),
+        ),
+        Mistake(
             "one_server_only",
             "Your delays are those of one server, whatever `servers` is.",
             undo=lambda run: run.given(servers=1),
@@ -299,10 +321,12 @@ def _fewest(
 
 
 def _staffing_cases(rng: np.random.Generator) -> list[Case]:
-    plan = ((0.3, 2, 3), (2.9, 0.02, 0.04), (whole(rng, 6, 8), 0.01, 0.03), (4.5, 1, 2), (1, 0, 0))
+    # Mean delays here are multiples of 0.000005, so rounding error never decides a comparison.
+    plan = ((0.3, 2, 3), (2.9, 0.02, 0.04), (whole(rng, 6, 8), 0.01, 0.03), (4.5, 1, 2))
+    targets = [(load, between(rng, low, high) + 2e-6) for load, low, high in plan]
     return [
-        Case({**_traffic(rng, 200, load), "target": between(rng, low, high)}, 1, FEWEST)
-        for load, low, high in plan
+        Case({**_traffic(rng, 200, load), "target": target}, 1, FEWEST)
+        for load, target in (*targets, (1, 0), (1.5, 1_000))
     ]
 
 

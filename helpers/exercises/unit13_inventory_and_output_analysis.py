@@ -19,9 +19,8 @@ def _by_cycles(demands: np.ndarray, reorder_level: float, order_up_to: int) -> t
     totals, levels = np.cumsum(demands), np.empty(len(demands))
     first, sold = 0, 0
     while first < len(demands):
-        last = min(
-            totals.searchsorted(sold + order_up_to - reorder_level, "right"), len(totals) - 1
-        )
+        below = int(totals.searchsorted(sold + order_up_to - reorder_level, "right"))
+        last = min(below, len(totals) - 1)
         levels[first : last + 1] = order_up_to + sold - totals[first : last + 1]
         first, sold = last + 1, totals[last]
     return levels, (order_up_to - levels) * (levels < reorder_level)
@@ -80,7 +79,7 @@ inventory_levels = formula(
 
 def _drifting(rng: np.random.Generator, *shape: int) -> np.ndarray:
     """Positive values that depend strongly on their neighbours, as a queue's delays do."""
-    return (np.abs(np.cumsum(rng.normal(size=shape), axis=-1)) + rng.random(shape)).round(2)
+    return np.abs(np.cumsum(rng.normal(size=shape), axis=-1)) + rng.random(shape)
 
 
 def _levels(rng: np.random.Generator) -> tuple[float, float, float]:
@@ -145,7 +144,7 @@ replication_interval = t_interval(
     ],
     centre_counts=False,
     hints=(
-        "The centre is right. Is the interval too wide or too narrow?",
+        "What is n in this code? Is it honest to claim so many observations?",
         "A t interval needs independent values. Which numbers here are independent of each other?",
         "Reduce each run to a single number first.",
     ),
@@ -173,7 +172,7 @@ def _pairs(rng: np.random.Generator) -> list[Case]:
     cases = []
     for runs, level in zip((whole(rng, 5, 7), 40, 3), _levels(rng)):
         luck = rng.normal(200, 20, runs)
-        first, second = luck + 3 + 2 * rng.permutation(runs), luck + rng.normal(size=runs) / 3
+        first, second = luck - 2 + 3 * rng.permutation(runs), luck + rng.normal(size=runs) / 3
         cases.append(Case({"first": first.round(1), "second": second.round(1), "level": level}))
     return cases
 
@@ -203,6 +202,12 @@ paired_interval = t_interval(
             sign=_ignores_pairing,
         ),
         Mistake(
+            "signs_dropped",
+            "You take the size of each difference. Keep its sign: a run in which the other design "
+            "wins must count against.",
+            undo=lambda run: run.given(first=np.abs(run.first - run.second), second=0),
+        ),
+        Mistake(
             "difference_reversed",
             "Your interval is for second minus first.",
             undo=lambda run: run.given(first=run.second, second=run.first),
@@ -224,6 +229,11 @@ def _cheapest(demands: np.ndarray, candidates: np.ndarray, **policy: Any) -> tup
     return min(costs.items(), key=lambda item: item[1])
 
 
+def _has_one_winner(demands: np.ndarray, candidates: np.ndarray, **policy: Any) -> bool:
+    costs = sorted(_weekly_costs(demands, level, **policy) for level in candidates)
+    return costs[1] - costs[0] > 1e-6
+
+
 def _choice_cases(rng: np.random.Generator) -> list[Case]:
     def case(shortage: float) -> Case:
         prices = np.array([between(rng, 40, 60), between(rng, 0.4, 0.7), shortage])
@@ -232,7 +242,8 @@ def _choice_cases(rng: np.random.Generator) -> list[Case]:
 
     slow = {"demands": rng.poisson(1.2, 200), "candidates": np.array([1, 3, 0]), "order_up_to": 3}
     cheap_orders = Case({**slow, "prices": np.array([between(rng, 0.2, 0.4), 0.5, 30])}, 1, CHOICE)
-    return [*(case(between(rng, *span)) for span in ((2, 3), (20, 30), (0.3, 0.5))), cheap_orders]
+    cases = [*(case(between(rng, *span)) for span in ((2, 3), (20, 30), (0.3, 0.5))), cheap_orders]
+    return [case for case in cases if _has_one_winner(**case.args)]
 
 
 def _prices_times(name: str, advice: str, factors: list[int]) -> Mistake:

@@ -77,6 +77,12 @@ dispersion_index = formula(
             undo=lambda run: run.given(windows=run.windows - 1),
         ),
         gives(
+            "last_window_lost",
+            "Your last window is missing. `np.arange` leaves out its end point, so the horizon is "
+            "not among your edges.",
+            _ratio_of(lambda counts: _index(counts[:-1])),
+        ),
+        gives(
             "sd_for_variance",
             "You divide the standard deviation by the mean. It is the variance that equals a "
             "Poisson count's mean.",

@@ -4,6 +4,8 @@ import ast
 import re
 from functools import cache
 
+from scipy import stats
+
 from helpers.course import editions
 
 
@@ -35,9 +37,14 @@ def bug_to_find(name):
     return shown[1] if shown else None
 
 
+def _t_interval(sample, level):
+    return stats.ttest_1samp(sample, 0).confidence_interval(level)
+
+
 def function(name, code=None):
     """The model answer, or what `code` defines in its place."""
-    namespace = {"__name__": "answer"}
+    # A find-the-bug statement leaves `t_interval` to the student.
+    namespace = {"__name__": "answer", "t_interval": _t_interval}
     exec(_cells()[name][0], namespace)
     exec(code or source(name), namespace)
     return namespace[name]

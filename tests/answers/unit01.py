@@ -57,6 +57,7 @@ slip("runs_needed", {"np.ceil": ""}, "rounded_down")
 slip("runs_needed", {"int(np.ceil": "("}, "not_whole")
 slip("runs_needed", {"(1 + level) / 2": "level"}, "one_sided")
 slip("runs_needed", {"z * sd": "2 * z * sd"}, "full_width")
+slip("runs_needed", {"stats.norm.ppf((1 + level) / 2)": "1.96"}, "level_ignored")
 slip("runs_needed", {" ** 2": ""}, "not_squared")
 
 
@@ -81,3 +82,4 @@ slip("meeting_interval", {"1.96 * ": ""}, "one_standard_error")
 slip("meeting_interval", {"1.96": "1.645"}, "one_sided")
 slip("meeting_interval", {" / runs": ""}, "spread_of_values")
 slip("meeting_interval", {"1.96 * ": "", "np.abs": ""}, "one_standard_error", "sign_kept")
+slip("meeting_interval", {"first - second": "first // 1 - second // 1"})

@@ -104,7 +104,7 @@ slip("both_below_interval", {"(second <": "(rng.normal(size=runs) <"}, "dependen
 slip("both_below_interval", {"&": "|"}, "either_for_both")
 slip("both_below_interval", {"< threshold": "> threshold"}, "above_for_below")
 slip("both_below_interval", {"/ runs)": ") / runs"}, "no_square_root")
-slip("both_below_interval", {"np.sqrt(1 - rho**2)": "(1 - rho)"})
+slip("both_below_interval", {"np.sqrt(1 - rho**2)": "(1 - rho)"}, "second_normal_not_standard")
 
 _MIRRORED = "a standard normal and its negative have the same law"
 harmless("sample_mvn", {"return mean - z @ factor.T": _MIRRORED})

@@ -125,3 +125,12 @@ slip("cluster_path", {"up * failure_rate": "(up > 0) * gpus * failure_rate"}, "b
 slip("cluster_path", {"(repair_rate if": "((gpus - up) * repair_rate if"}, "many_technicians")
 slip("cluster_path", {"1 / total": "total"}, "rate_as_mean")
 slip("cluster_path", {"times, working\n": "times, [gpus, *working[:-1]]\n"}, "state_before_event")
+slip(
+    "cluster_path",
+    {
+        "now += rng.exponential(1 / total)": "was = up",
+        "times.append(now)": "times.append(now := now + rng.exponential() / (failing if up < was "
+        "else repair_rate))",
+    },
+    "winners_own_rate",
+)

@@ -106,6 +106,7 @@ slip("poisson_process_sorted", {_COUNT: "round(rate * horizon)"}, "fixed_count")
 slip("poisson_process_sorted", {_COUNT: "rng.poisson(rate)"}, "rate_as_count")
 slip("poisson_process_sorted", {_COUNT: "rng.poisson(horizon / rate)"}, "rate_as_mean")
 slip("poisson_process_sorted", {"np.sort": ""}, "unsorted_times")
+slip("poisson_process_sorted", {"(rate * horizon)": "(int(rate * horizon))"}, "mean_cut_to_whole")
 slip("poisson_process_sorted", {"0, horizon, count": "0, 1, count"}, "times_not_scaled")
 slip(
     "poisson_process_sorted",

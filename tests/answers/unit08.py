@@ -110,4 +110,4 @@ slip(
     {"labels = []": "labels, v = [], rng.random()", "0, rng.random()": "0, v"},
     "one_coin_for_all",
 )
-slip("route", {"np.cumsum(probs)": "probs"})
+slip("route", {"np.cumsum(probs)": "probs"}, "not_accumulated")

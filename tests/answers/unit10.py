@@ -70,6 +70,11 @@ def by_weights(gaps):
 
 slip("mean_wait", {"2 * ": ""}, "whole_gap")
 slip("mean_wait", {"gaps**2": "gaps", "np.sum(gaps))": "len(gaps))"}, "half_the_mean_gap")
+slip(
+    "mean_wait",
+    {"np.sum(gaps**2)": "len(gaps) * (gaps.var(ddof=1) + gaps.mean() ** 2)"},
+    "sample_variance",
+)
 slip("mean_wait", {"gaps**2": "gaps", "2 * np.sum(gaps)": "len(gaps)"}, "mean_gap")
 
 

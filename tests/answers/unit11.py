@@ -117,5 +117,5 @@ slip(
 )
 slip("sample_triangular", {"u, width": "mode = (low + high) / 2\n    u, width"}, "mode_ignored")
 slip("sample_triangular", {"u < (mode - low) / width": "u < 0.5"}, "sides_split_at_half")
-slip("sample_triangular", {"(1 - u)": "u"})
-slip("sample_triangular", {"where(u <": "where(rng.random(size) <"})
+slip("sample_triangular", {"(1 - u)": "u"}, "falling_side_from_u")
+slip("sample_triangular", {"where(u <": "where(rng.random(size) <"}, "fresh_uniform_each_branch")

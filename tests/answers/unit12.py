@@ -76,7 +76,8 @@ slip(
     "one_fast_server",
 )
 slip("queue_delays", {"free_at.argmin()": "len(delays) % servers"}, "servers_in_turn")
-slip("queue_delays", {"start + service": "arrival + service"})
+slip("queue_delays", {"start + service": "arrival + service"}, "delay_not_carried")
+slip("queue_delays", {"zeros(servers)": "zeros(servers, int)"}, "whole_number_times")
 
 
 @wrong("queue_delays", "wrong_service_time")
@@ -101,3 +102,4 @@ slip(
     {"return servers": "return sum(services) // arrivals[-1] + 1"},
     "just_keeps_up",
 )
+slip("fewest_servers", {"servers = 1": "servers = int(sum(services) // arrivals[-1]) + 1"})

@@ -61,6 +61,7 @@ def by_scipys_paired_test(first, second, level):
     return stats.ttest_rel(first, second).confidence_interval(level)
 
 
+slip("paired_interval", {"= first - second": "= abs(first - second)"}, "signs_dropped")
 slip("paired_interval", {"= first - second": "= second - first"}, "difference_reversed")
 slip(
     "paired_interval",

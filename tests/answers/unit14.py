@@ -19,6 +19,7 @@ slip("dispersion_index", {"windows + 1": "windows"}, "one_window_short")
 slip(
     "dispersion_index", {"np.linspace(0, horizon, windows + 1)": "windows"}, "windows_span_the_data"
 )
+slip("dispersion_index", {"windows + 1))": "windows + 1)[:-1])"}, "last_window_lost")
 slip("dispersion_index", {"return": "counts = counts[counts > 0]; return"}, "empty_windows_dropped")
 
 
