@@ -109,7 +109,9 @@ def _fairness(pool: Executor, names: list[str]) -> bool:
 
 def _sharpness(pool: Executor, names: list[str]) -> bool:
     scales = [scale for scale in catalogue.scales() if scale[0] in names]
-    jobs = {scale: pool.submit(_passes, scale[0], scale[1], range(_POWER_SEEDS)) for scale in scales}
+    jobs = {
+        scale: pool.submit(_passes, scale[0], scale[1], range(_POWER_SEEDS)) for scale in scales
+    }
     missed = []
     for (name, argument), job in jobs.items():
         missed.append(job.result())

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from helpers.course import editions
 from helpers.exercises import registry
