@@ -49,6 +49,7 @@ class Audit:
         def default_rng(seed: Any = None) -> np.random.Generator:
             if isinstance(seed, np.random.Generator):
                 return seed
+            self.mentions_seeding = True
             return sources.source(self.exercise.draws, make(seed).bit_generator, self.refused)
 
         return default_rng

@@ -68,6 +68,7 @@ class Mistake:
     model: the claims that hold of a function with this mistake, named if every run meets them.
     crash: true of an error or time-out, and the arguments that led to it, that the mistake causes.
     tag:   named when a finding with this tag fails and nothing more exact explains it.
+    loose: the model pins down only part of the output, so it is never tried with other guesses.
     """
 
     name: str
@@ -77,6 +78,7 @@ class Mistake:
     model: Model | None = None
     crash: Callable[[Failure, Mapping[str, Any]], Any] | None = None
     tag: str | None = None
+    loose: bool = False
 
 
 @dataclass(frozen=True)

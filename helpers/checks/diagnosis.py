@@ -55,6 +55,8 @@ def _smallest_fit(
         for stack in combinations(guesses, count):
             if sum(m.model is not None for m in stack) > 1:
                 continue
+            if count > 1 and any(m.loose for m in stack):
+                continue
             if _failing_tags(exercise, trials, plain + list(stack), stop_early=True) is not None:
                 return list(stack)
     return []
@@ -70,17 +72,19 @@ def _failing_tags(
 ) -> set[str] | None:
     """The tags of the findings that still fail once these mistakes are undone.
 
-    With `stop_early`, None as soon as one fails that no tagged mistake would account for.
+    With `stop_early`, None as soon as one fails that no tagged mistake would account for. None too
+    if the mistakes predict nothing about these runs, for then nothing speaks for them.
     """
     model = next((mistake.model for mistake in undone if mistake.model), exercise.model)
     known = {mistake.tag for mistake in exercise.mistakes if mistake.tag}
-    tags = set()
+    tags, tested = set(), False
     try:
         for _, finding in examine(model, trials, [m.undo for m in undone if m.undo]):
+            tested = True
             if not finding.ok and finding.tag in known:
                 tags.add(finding.tag)
             elif not finding.ok and stop_early:
                 return None
     except _MISFIT:
         return None
-    return tags
+    return tags if tested else None

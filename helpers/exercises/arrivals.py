@@ -154,14 +154,30 @@ def one_gap_repeated(run: Run) -> bool:
     )
 
 
+RUNS_SHORT = (
+    "It looks as if a fixed batch of gaps sometimes ends before the horizon; keep drawing until "
+    "the clock has passed it."
+)
+
+
+def fixed_count(mean: Callable[[Run], float], roundings: int = 1) -> Mistake:
+    """Every run has about `mean` arrivals, give or take 1 for each number that was rounded."""
+
+    def sign(run: Run) -> bool:
+        sizes = run.out.sizes
+        near = abs(sizes[0] - mean(run)) <= roundings < sizes[0]
+        return len(sizes) >= 100 and np.ptp(sizes) == 0 and near
+
+    return Mistake(
+        "fixed_count",
+        "Every run has the same number of arrivals. That is the average number; the count "
+        "itself is random, and changes from run to run.",
+        sign=sign,
+    )
+
+
 def count_mistakes(model: Model, mean: Callable[[Run], float]) -> list[Mistake]:
     """Slips in the number of arrivals of a Poisson process whose count should average `mean`."""
-
-    def is_fixed(run: Run) -> bool:
-        sizes = run.out.sizes
-        return (
-            len(sizes) >= 100 and np.ptp(sizes) == 0 and abs(sizes[0] - mean(run)) <= 1 < sizes[0]
-        )
 
     def capped(run: Run) -> Iterator[Claim]:
         cap, law = int(run.out.sizes.max()), stats.poisson(mean(run))
@@ -183,22 +199,12 @@ def count_mistakes(model: Model, mean: Callable[[Run], float]) -> list[Mistake]:
         yield Follows(COUNTS, "counts", filled, above_one)
 
     return [
-        Mistake(
-            "fixed_count",
-            "Every run has the same number of arrivals. That is the average number; the count "
-            "itself is random, and changes from run to run.",
-            sign=is_fixed,
-        ),
+        fixed_count(mean),
         Mistake(
             "one_arrival_short",
             "Each run is one arrival short. It looks as if a real arrival, the first or the "
             "last, is thrown away.",
             model=one_short,
         ),
-        Mistake(
-            "batch_runs_short",
-            "Your counts stop at a ceiling. It looks as if a fixed batch of gaps sometimes ends "
-            "before the horizon; keep drawing until the clock has passed it.",
-            model=capped,
-        ),
+        Mistake("batch_runs_short", f"Your counts stop at a ceiling. {RUNS_SHORT}", model=capped),
     ]

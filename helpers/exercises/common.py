@@ -3,11 +3,17 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import stats
 
 from helpers.checks.claims import Holds
 from helpers.checks.contract import Mistake
 from helpers.checks.findings import EVERYTHING
 from helpers.checks.runs import Returned, Run
+
+TAIL_CUT = (
+    "Your most extreme exponentials are missing. It looks as if the uniforms are kept away from "
+    "0 or 1, perhaps to avoid log(0). Use the whole interval: 1 - u is never 0."
+)
 
 
 def between(rng: np.random.Generator, low: float, high: float, decimals: int = 2) -> float:
@@ -77,3 +83,16 @@ def wrong_logarithms(speed_up: Callable[[Run, float], Run]) -> list[Mistake]:
         )
 
     return [mistake(2), mistake(10)]
+
+
+def tail_cut(exponentials: Callable[[Run], np.ndarray]) -> Mistake:
+    """`exponentials` gives those of a run's values that should be Exp(1), rescaled to be so."""
+
+    def sign(run: Run) -> bool:
+        x = exponentials(run)
+        if len(x) < 12_000 or len(np.unique(x.round(9))) < 0.9 * len(x):
+            return False
+        nearly_right = stats.ks_1samp(x, stats.expon.cdf, method="asymp").statistic < 0.025
+        return bool(nearly_right and (x.max() < 7 or x.min() > 0.001))
+
+    return Mistake("tail_cut", TAIL_CUT, sign=sign)

@@ -33,7 +33,7 @@ def _half_width(run: Run) -> np.ndarray:
     return (run.parts[1].values - run.parts[0].values) / 2
 
 
-def _widened(name: str, advice: str, factor: Callable[[Run], Any]) -> Mistake:
+def widened(name: str, advice: str, factor: Callable[[Run], Any]) -> Mistake:
     """A mistake that is undone by multiplying the interval's width by `factor(run)`."""
 
     def undo(run: Run) -> Run:
@@ -81,32 +81,32 @@ def _t_mistakes(values: Callable[[Run], np.ndarray], what: str) -> list[Mistake]
             "each may miss: share it between them.",
             undo=lambda run: run.given(level=2 * run.level - 1),
         ),
-        _widened("z_for_t", normal, lambda run: t(run) / z(run)),
-        _widened("z_for_t", normal, lambda run: t(run) / round(z(run), 2)),
-        _widened(
+        widened("z_for_t", normal, lambda run: t(run) / z(run)),
+        widened("z_for_t", normal, lambda run: t(run) / round(z(run), 2)),
+        widened(
             "sd_divides_by_n",
             "Your standard deviation divides by n. The sample standard deviation divides by "
             "n - 1, which is not NumPy's default: look at `ddof`.",
             lambda run: np.sqrt(n(run) / (n(run) - 1)),
         ),
-        _widened(
+        widened(
             "degrees_of_freedom",
             f"Your t law has as many degrees of freedom as there are {what}. One is used up by "
             "estimating the mean.",
             lambda run: t(run) / t(run, fewer=0),
         ),
-        _widened(
+        widened(
             "spread_of_values",
             f"Your width reflects the spread of single {what}. Their mean is steadier than that: "
             "use its standard error.",
             lambda run: n(run) ** -0.5,
         ),
-        _widened(
+        widened(
             "no_square_root",
             "Your width shrinks like 1/n. The error of a mean shrinks only like its square root.",
             lambda run: n(run) ** 0.5,
         ),
-        _widened(
+        widened(
             "variance_for_sd",
             "You use the variance where the standard deviation belongs.",
             lambda run: 1 / np.std(values(run), ddof=1),
@@ -191,24 +191,24 @@ def chance_interval(
 
     widths = (
         _SWAPPED,
-        _widened(
+        widened(
             "one_standard_error",
             "Your interval reaches one standard error each way, so it covers the truth only about "
             "68 times in 100.",
             lambda run: 1.96,
         ),
-        _widened(
+        widened(
             "one_sided",
             "Your quantile leaves 5% in each tail. The two tails should share the 5%.",
             lambda run: 1.96 / 1.645,
         ),
-        _widened(
+        widened(
             "spread_of_values",
             "Your width reflects the spread of a single run. The share over all the runs is "
             "steadier than that: use its standard error.",
             lambda run: run.runs**-0.5,
         ),
-        _widened(
+        widened(
             "no_square_root",
             "Your width shrinks like 1/runs. The error shrinks only like its square root.",
             lambda run: run.runs**0.5,

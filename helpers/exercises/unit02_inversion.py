@@ -1,21 +1,27 @@
 """Unit 2: a die, any discrete law, the exponential and the geometric, all from uniforms."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from helpers.checks.cdf_law import CdfLaw
+from helpers.checks.claims import Holds
 from helpers.checks.contract import Mistake
+from helpers.checks.findings import Claim
 from helpers.checks.laws import table
+from helpers.checks.runs import Run
 from helpers.exercises.common import (
+    TAIL_CUT,
     between,
     first_success,
     rate_as_mean,
     rate_ignored,
+    tail_cut,
     wrong_logarithms,
 )
-from helpers.exercises.samplers import follows_instead, sampler
+from helpers.exercises.samplers import LAW, follows_instead, sampler
 
 _NOT_WHOLE = Mistake(
     "not_whole",
@@ -26,6 +32,21 @@ _ROUNDED = (
     "The two end values come up half as often as the others. Rounding to the nearest whole number "
     "gives each end a stretch of half the length; cut the interval into equal parts."
 )
+_FRESH = (
+    "It looks as if each comparison draws a new uniform. Draw one for each value that you "
+    "return, and use that same one in every comparison."
+)
+_NOT_ACCUMULATED = (
+    "It looks as if the uniform is compared with each probability by itself. Compare it with "
+    "the running totals, so that each value has a stretch of its own."
+)
+
+
+def _die_by_fresh_uniforms(thresholds: np.ndarray) -> Mistake:
+    return follows_instead(
+        "fresh_uniform_each_branch", _FRESH, lambda: table(range(1, 7), first_success(thresholds))
+    )
+
 
 roll_die = sampler(
     "roll_die",
@@ -53,6 +74,8 @@ roll_die = sampler(
             "that end is never reached.",
             lambda: stats.randint(1, 6),
         ),
+        _die_by_fresh_uniforms(np.arange(1, 7) / 6),
+        _die_by_fresh_uniforms(np.append(np.full(5, 1 / 6), 1)),
     ),
 )
 
@@ -81,8 +104,7 @@ def _with_rest(values: np.ndarray, chances: np.ndarray, to: int | None) -> Any:
 def _not_accumulated(to: int | None) -> Mistake:
     return follows_instead(
         "not_accumulated",
-        "It looks as if the uniform is compared with each probability by itself. Compare it with "
-        "the running totals, so that each value has a stretch of its own.",
+        _NOT_ACCUMULATED,
         lambda values, probs: _with_rest(
             values, np.diff(np.maximum.accumulate(probs), prepend=0), to
         ),
@@ -92,12 +114,22 @@ def _not_accumulated(to: int | None) -> Mistake:
 def _fresh_uniforms(accumulated: bool, to: int | None) -> Mistake:
     return follows_instead(
         "fresh_uniform_each_branch",
-        "It looks as if each comparison draws a new uniform. Draw one for each value that you "
-        "return, and use that same one in every comparison.",
+        _FRESH,
         lambda values, probs: _with_rest(
             values, first_success(probs.cumsum() if accumulated else probs), to
         ),
     )
+
+
+def _falls_through(run: Run) -> Iterator[Claim]:
+    """The last of ten values, none of them likely, takes most of the draws."""
+    if len(run.values) == 10:
+        yield Holds(LAW, 0.7 < np.mean(run.out.values == run.values[-1]) < 0.97, "")
+
+
+def _never_the_last(run: Run) -> Iterator[Claim]:
+    seen = set(run.out.values)
+    yield Holds(LAW, seen <= set(run.values[:-1]) and (run.size < 100 or len(seen) > 1), "")
 
 
 sample_discrete = sampler(
@@ -133,6 +165,13 @@ sample_discrete = sampler(
         ),
         *(_not_accumulated(to) for to in (-1, 0, None)),
         *(_fresh_uniforms(*way) for way in ((True, -1), (False, -1), (False, None))),
+        Mistake("not_accumulated", _NOT_ACCUMULATED, model=_falls_through, loose=True),
+        Mistake(
+            "last_value_missing",
+            "The last of the values never comes up. Check where your loop or your search ends.",
+            model=_never_the_last,
+            loose=True,
+        ),
     ),
 )
 
@@ -145,12 +184,7 @@ def _tails_cut(left: float, right: float) -> Mistake:
         ends = whole.ppf(left), whole.isf(right)
         return CdfLaw(lambda x: (whole.cdf(x) - left) / (1 - left - right), *ends)
 
-    return follows_instead(
-        "tail_cut",
-        "Your most extreme values are missing. It looks as if the uniforms are kept away from "
-        "0 or 1, perhaps to avoid log(0). Use the whole interval: 1 - u is never 0.",
-        law,
-    )
+    return follows_instead("tail_cut", TAIL_CUT, law)
 
 
 sample_exponential = sampler(
@@ -170,6 +204,8 @@ sample_exponential = sampler(
             sign=lambda run: run.size > 100 and np.all(run.out.values <= 0),
             undo=lambda run: run.with_values(-run.out.values),
         ),
+        tail_cut(lambda run: run.out.values * run.rate),
+        # These know the exact law, and so can be named together with another mistake.
         *(_tails_cut(*cut) for x in (0.01, 0.001) for cut in ((0, x), (x, 0), (x, x))),
         rate_as_mean(),
         rate_ignored(),
@@ -186,6 +222,17 @@ sample_exponential = sampler(
         ),
     ),
 )
+
+
+def _rounded_from(least: int) -> Mistake:
+    k = np.arange(600)
+    return follows_instead(
+        "rounded",
+        "You round to the nearest whole number, which gives your smallest value half a stretch. "
+        "Which direction gives the smallest k at which the cdf has reached u?",
+        lambda p: table(least + k, -np.diff((1 - p) ** (k + 0.5), prepend=1.0)),
+    )
+
 
 sample_geometric = sampler(
     "sample_geometric",
@@ -224,14 +271,8 @@ sample_geometric = sampler(
             "rate r with exp(-r) = 1 - p.",
             undo=lambda run: run.given(p=-np.expm1(-run.p)),
         ),
-        follows_instead(
-            "rounded",
-            "You round to the nearest whole number, which gives zeros. Which direction gives the "
-            "smallest k at which the cdf has reached u?",
-            lambda p: table(
-                np.arange(600), -np.diff((1 - p) ** (np.arange(600) + 0.5), prepend=1.0)
-            ),
-        ),
+        _rounded_from(0),
+        _rounded_from(1),
     ),
 )
 

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special, stats
 
 from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Independent
+from helpers.checks.claims import Holds, Independent
 from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
 from helpers.checks.findings import Claim
 from helpers.checks.laws import Follows
 from helpers.checks.runs import Run
 from helpers.exercises.common import ROWS_FOR_COLUMNS, between, has_shape, rate_as_mean
 from helpers.exercises.formulas import formula, gives, swapped_pair
-from helpers.exercises.samplers import follows_instead, sampler, sized_cases
+from helpers.exercises.samplers import LAW, follows_instead, sampler, sized_cases
 
 SHORT, LONG = "a short box", "a long box"
 
@@ -101,6 +101,19 @@ def _box_follows(name: str, advice: str, shape: Callable[[np.ndarray, float], An
     )
 
 
+def _sliced_off(run: Run) -> Iterator[Claim]:
+    """The density is cut off at the height that fits best, which for the ramp is below its peak."""
+    if not 100 < run.size < 1_000:
+        return
+    heights = run.pdf(np.linspace(run.low, run.high, 2_001)[1:-1])
+    seen, caps = run.pdf(run.out.values), heights.max() * np.linspace(0.1, 1, 91)
+    fits = [np.log(np.minimum(seen, c) / np.minimum(heights, c).mean()).sum() for c in caps]
+    cap = caps[np.argmax(fits)]
+    yield Holds(LAW, run.low > -1 or caps[0] < cap < caps[-5], "")
+    law = CdfLaw.with_density(lambda x: np.minimum(run.pdf(x), cap), run.low, run.high)
+    yield Follows(LAW, "values", run.out.values, law, block=run.size)
+
+
 _REVERSED = "You keep the proposals that should be rejected. Keep a point if it is under the curve."
 _KEEPS_ALL = "Your values are just the proposals: none is ever rejected."
 _SURVIVORS = Mistake(
@@ -148,6 +161,12 @@ accept_reject = sampler(
             "The top of the density is sliced off. It looks as if you divide the height by "
             "`bound` where you should multiply.",
             lambda f, bound: np.minimum(f, 1 / bound),
+        ),
+        Mistake(
+            "envelope_too_low",
+            "The top of the density is sliced off. Heights must run all the way up to `bound`.",
+            model=_sliced_off,
+            loose=True,
         ),
     ),
 )

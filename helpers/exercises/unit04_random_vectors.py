@@ -12,9 +12,17 @@ from helpers.checks.contract import Case, Criterion, Exercise, Mistake
 from helpers.checks.findings import Claim
 from helpers.checks.laws import Follows
 from helpers.checks.runs import Run
-from helpers.exercises.common import ROWS_FOR_COLUMNS, between, has_shape, rate_as_mean, whole
+from helpers.exercises.common import (
+    ROWS_FOR_COLUMNS,
+    between,
+    has_shape,
+    rate_as_mean,
+    whole,
+    wrong_logarithms,
+)
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.intervals import chance_interval, estimates_instead
+from helpers.exercises.samplers import DEPENDENCE_MISTAKES
 
 UNCORRELATED, CORRELATED = "uncorrelated assets", "correlated assets"
 
@@ -272,6 +280,7 @@ sample_copula_pair = Exercise(
             sign=_second_is_not_standard,
         ),
         rate_as_mean("rates"),
+        *wrong_logarithms(lambda run, factor: run.given(rates=run.rates * factor)),
         Mistake(
             "rates_swapped",
             "Each column has the other one's rate.",
@@ -293,6 +302,7 @@ sample_copula_pair = Exercise(
             "other from 1 - u.",
             undo=lambda run: run.given(rho=-run.rho),
         ),
+        *DEPENDENCE_MISTAKES,
     ),
 )
 

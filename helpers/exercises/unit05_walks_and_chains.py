@@ -9,7 +9,7 @@ from helpers import theory
 from helpers.checks import exact, words
 from helpers.checks.claims import Chance, Holds
 from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
+from helpers.checks.findings import EVERYTHING, LEVEL, Claim
 from helpers.checks.laws import Follows, table
 from helpers.checks.runs import Run
 from helpers.exercises.common import between, first_success, has_length, whole
@@ -234,8 +234,10 @@ def _chain(run: Run) -> Iterator[Claim]:
             yield Follows(MOVES, what, following, row, PATH, INDEPENDENT)
     chances = run.P[before, after]
     u = run.P.cumsum(axis=1)[before, after] - chances * run.noise.random(len(after))
-    yield Chance(MOVES, exact.uniform_law(u), "your moves do not follow the rows of P.")
-    yield Chance(INDEPENDENT, exact.serial(u), "a move depends on more than the present state.")
+    yield Chance(MOVES, p := exact.uniform_law(u), "your moves do not follow the rows of P.")
+    # Under another matrix `u` looks dependent too, though the moves may be those of a true chain.
+    if p > LEVEL:
+        yield Chance(INDEPENDENT, exact.serial(u), "a move depends on more than the present state.")
 
 
 def _moves(run: Run) -> tuple[np.ndarray, np.ndarray]:
@@ -272,6 +274,21 @@ def _moves_like(matrix: Callable[[Run], np.ndarray]) -> Callable[[Run], bool]:
     return sign
 
 
+def _not_accumulated(rest: np.ndarray) -> Mistake:
+    """Where no probability lies above the uniform, the chain moves by the matrix `rest`."""
+
+    def matrix(run: Run) -> np.ndarray:
+        tops = np.maximum.accumulate(run.P, axis=1)
+        return np.diff(tops, prepend=0) + (1 - tops[:, -1:]) * rest
+
+    return Mistake(
+        "not_accumulated",
+        "It looks as if the uniform is compared with each probability by itself. Compare it with "
+        "the running totals of the row.",
+        sign=_moves_like(matrix),
+    )
+
+
 markov_chain = Exercise(
     "markov_chain",
     cases=_chain_cases,
@@ -303,6 +320,7 @@ markov_chain = Exercise(
             "It looks as if each comparison draws a new uniform. Use one uniform for each step.",
             sign=_moves_like(lambda run: first_success(run.P.cumsum(axis=1))),
         ),
+        *(_not_accumulated(np.eye(3)[to]) for to in (0, 2, [0, 1, 2])),
         Mistake(
             "start_ignored",
             "Your chain always begins in state 0, whatever `start` is.",

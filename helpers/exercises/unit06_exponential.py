@@ -15,7 +15,7 @@ from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.laws import Follows, table
 from helpers.checks.runs import Returned, Run
 from helpers.exercises.arrivals import falls, valid_times
-from helpers.exercises.common import between, rate_as_mean, rate_ignored, whole
+from helpers.exercises.common import between, rate_as_mean, rate_ignored, whole, wrong_logarithms
 from helpers.exercises.formulas import formula, gives
 
 FIRST, SOME, ALL = "the first result", "several results", "every result"
@@ -153,6 +153,7 @@ gpu_time = Exercise(
     ),
     mistakes=(
         *_GPU_MISTAKES,
+        *wrong_logarithms(lambda run, factor: run.given(rate=run.rate * factor)),
         Mistake(
             "gpus_restart",
             _RESTART,
@@ -165,8 +166,8 @@ gpu_time = Exercise(
         ),
         Mistake(
             "not_ordered",
-            "Your times are those of one particular GPU. Results arrive in order of speed, not "
-            "of GPU number, so put the running times in order first.",
+            "Your times are those of a single GPU. Each GPU needs a running time of its own, and "
+            "results arrive in order of speed, not of GPU number.",
             model=_times_from(lambda gpus, needed, rate: stats.expon(0, 1 / rate)),
         ),
         Mistake(
@@ -250,6 +251,7 @@ race = Exercise(
             undo=lambda run: run.returning(*run.parts[::-1]),
         ),
         rate_as_mean("rates"),
+        *wrong_logarithms(lambda run, factor: run.given(rates=run.rates * factor)),
         Mistake(
             "index_from_one",
             "Your winners are numbered from 1. An index into `rates` starts at 0.",

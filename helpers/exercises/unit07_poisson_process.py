@@ -10,7 +10,14 @@ from helpers.checks.contract import Case, Criterion, Exercise, Mistake
 from helpers.checks.findings import Claim
 from helpers.checks.runs import Run
 from helpers.exercises import arrivals
-from helpers.exercises.common import between, rate_as_mean, rate_ignored, whole, wrong_logarithms
+from helpers.exercises.common import (
+    between,
+    rate_as_mean,
+    rate_ignored,
+    tail_cut,
+    whole,
+    wrong_logarithms,
+)
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.samplers import follows_instead, sampler
 
@@ -92,10 +99,13 @@ camera_probability = formula(
 
 
 def _process_cases(rng: np.random.Generator) -> list[Case]:
+    # Any batch of gaps sized from the mean count runs short most often just below a whole mean.
+    brisk, slow = between(rng, 1.5, 2.5), between(rng, 0.2, 0.3)
     plan = [
         (between(rng, 3, 5), between(rng, 4, 6, 1), 700),
         (between(rng, 0.4, 0.6), between(rng, 6, 9, 1), 3_000),
-        (between(rng, 1.5, 2.5), between(rng, 0.12, 0.19), 4_000),
+        (slow, round(between(rng, 0.94, 0.98) / slow, 2), 3_000),
+        (brisk, round(between(rng, 0.17, 0.19) / brisk, 3), 4_000),
         (between(rng, 38, 42, 1), whole(rng, 300, 320), 10),
     ]
     return [Case({"rate": rate, "horizon": horizon}, calls) for rate, horizon, calls in plan]
@@ -105,11 +115,18 @@ def _poisson(run: Run) -> Iterator[Claim]:
     return arrivals.poisson_arrivals(run.out, run.horizon, run.rate)
 
 
+def _gaps(run: Run) -> np.ndarray:
+    """The gaps of the long runs. In a short one the horizon itself cuts long gaps off."""
+    inside = np.diff(run.out.values)[np.diff(run.out.call_index) == 0]
+    return inside if run.horizon > 100 else inside[:0]
+
+
 _PROCESS_MISTAKES = (
     *arrivals.MISTAKES,
     rate_as_mean(),
     rate_ignored(),
     *wrong_logarithms(lambda run, factor: run.given(rate=run.rate * factor)),
+    tail_cut(lambda run: _gaps(run) * run.rate),
     Mistake(
         "rate_as_count",
         "Your runs average `rate` arrivals, however long the horizon. The rate is the average "

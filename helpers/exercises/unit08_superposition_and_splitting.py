@@ -138,6 +138,15 @@ superpose = Exercise(
             sign=_labels_in_blocks,
         ),
         Mistake(
+            "dealt_in_turn",
+            "Your labels take turns. Which stream an arrival belongs to is random, and has nothing "
+            "to do with the arrival before it.",
+            sign=lambda run: (
+                run.horizon > 100 and np.mean(np.diff(run.parts[1].values) != 0) > 0.99
+            ),
+        ),
+        arrivals.fixed_count(lambda run: run.rates.sum() * run.horizon, roundings=3),
+        Mistake(
             "index_from_one",
             "Your labels are numbered from 1. An index into `rates` starts at 0.",
             undo=lambda run: run.with_values(run.parts[1].values - 1, part=1),

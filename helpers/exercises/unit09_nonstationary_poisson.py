@@ -173,6 +173,10 @@ def _wave(level: float, swing: float) -> Given:
     return Given(rate, label, lambda t: level * t + swing * (1 - np.cos(t)))
 
 
+#: A horizon so short that most runs have no candidate, and yet some have two arrivals.
+_BRIEF = 0.12
+
+
 def _thinning_cases(rng: np.random.Generator) -> list[Case]:
     low, high, level = between(rng, 0.3, 0.5), between(rng, 5, 6, 1), between(rng, 28, 32, 1)
     plan = (
@@ -180,6 +184,7 @@ def _thinning_cases(rng: np.random.Generator) -> list[Case]:
         (_step(high, low, 0.2), round(high + 0.5, 1), 0.5, 3_000),
         (_wave(level, 12), 48, whole(rng, 390, 410), 10),
         (_step(0, between(rng, 0.5, 0.7), 1), 0.8, 3, 500),
+        (_step(between(rng, 1.4, 1.6), 1.9, 0.05), 2, _BRIEF, 3_000),
     )
     return [Case({"rate_fn": f, "bound": b, "horizon": end}, calls) for f, b, end, calls in plan]
 
@@ -225,6 +230,24 @@ def _clock_stands_still(run: Run) -> bool:
     return abs(counts[0] - run.bound) < 0.3 and counts[2] < run.bound - 0.5
 
 
+def _all_or_none(run: Run) -> bool:
+    counts, low, _ = _around_the_step(run)
+    early = run.out.keep(run.out.values < 3).sizes
+    return abs(counts[:3].mean() - low) < 0.15 and np.mean(early == 0) > 0.85
+
+
+def _stops_early(run: Run) -> bool:
+    long = run.horizon > 100 and run.out.sizes.min() > 30
+    return long and 1 < run.out.values.max() < 0.9 * run.horizon
+
+
+def _few_candidates(run: Run) -> Iterator[Claim]:
+    """Long runs are right, but the briefest never have a second arrival."""
+    if run.horizon > 100:
+        yield from _thinned(run)
+    yield Holds(arrivals.COUNTS, run.horizon != _BRIEF or run.out.sizes.max() <= 1, "")
+
+
 nhpp_thinning = Exercise(
     "nhpp_thinning",
     cases=_thinning_cases,
@@ -261,6 +284,17 @@ nhpp_thinning = Exercise(
             "not.",
             sign=_clock_stands_still,
         ),
+        Mistake(
+            "one_coin_for_all",
+            "Where the rate is low, a run keeps either all of its candidates or none. Toss a new "
+            "coin for each.",
+            sign=_all_or_none,
+        ),
+        Mistake(
+            "batch_runs_short",
+            f"Your long runs stop early. {arrivals.RUNS_SHORT}",
+            sign=_stops_early,
+        ),
         _has_rate(
             "nothing_rejected",
             "Every candidate is kept, so your rate is `bound` throughout.",
@@ -285,6 +319,14 @@ nhpp_thinning = Exercise(
             lambda rates, bound: rates / bound**2,
         ),
         *arrivals.count_mistakes(_thinned, lambda run: float(run.rate_fn.truth(run.horizon))),
+        Mistake(
+            "candidates_limited",
+            "Your long runs are right, but short ones never hold as many arrivals as they can. It "
+            "looks as if the number of candidates is fixed, or capped by a batch, in advance. It "
+            "is random, and has no upper limit.",
+            model=_few_candidates,
+            loose=True,
+        ),
     ),
 )
 

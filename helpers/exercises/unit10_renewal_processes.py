@@ -97,6 +97,12 @@ def _is_poisson(run: Run) -> bool:
     return run.horizon > 6 and len(sizes) > 1_000 and 0.85 < sizes.var() / sizes.mean() < 1.15
 
 
+def _hits_a_ceiling(run: Run) -> bool:
+    """In runs of thousands of arrivals, two seldom have the same count."""
+    sizes = run.out.sizes
+    return run.horizon > 100 and sizes.max() > 5 and np.sum(sizes == sizes.max()) >= 4
+
+
 renewal_process = Exercise(
     "renewal_process",
     cases=_renewal_cases,
@@ -122,6 +128,11 @@ renewal_process = Exercise(
             "one_gap_repeated",
             "Within a run, every gap is the same. Call `draw_gap` again for each arrival.",
             sign=lambda run: run.draw_gap.truth is not None and arrivals.one_gap_repeated(run),
+        ),
+        Mistake(
+            "batch_runs_short",
+            f"Your counts stop at a ceiling. {arrivals.RUNS_SHORT}",
+            sign=_hits_a_ceiling,
         ),
         Mistake(
             "gaps_made_exponential",

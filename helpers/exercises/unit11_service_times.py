@@ -8,7 +8,7 @@ from scipy import optimize, special, stats
 from helpers.checks.cdf_law import CdfLaw
 from helpers.checks.contract import Case, Criterion, Mistake
 from helpers.checks.runs import Run
-from helpers.exercises.common import between, whole, wrong_logarithms
+from helpers.exercises.common import between, tail_cut, whole, wrong_logarithms
 from helpers.exercises.samplers import follows_instead, sampler
 
 sample_erlang = sampler(
@@ -54,6 +54,7 @@ sample_erlang = sampler(
                 stats.gamma(stages - 1, 0, stage_mean) if stages > 1 else None
             ),
         ),
+        tail_cut(lambda run: run.out.values[: None if run.stages == 1 else 0] / run.stage_mean),
         *wrong_logarithms(lambda run, factor: run.given(stage_mean=run.stage_mean / factor)),
     ),
 )

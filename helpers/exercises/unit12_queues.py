@@ -128,6 +128,23 @@ def _busy_uncut(run: Run) -> bool:
     return uncut > _losses(**run.args)[1] + 1e-6 and np.isclose(run.parts[1].values[0], uncut)
 
 
+def _services_in_order_served(
+    arrivals: np.ndarray, services: np.ndarray, horizon: float
+) -> tuple[float, float]:
+    shifted, job = services.copy(), 0
+    for service in services:
+        if job < len(arrivals):
+            shifted[job] = service
+            job = int(arrivals.searchsorted(arrivals[job] + service))
+    return _losses(arrivals, shifted, horizon)
+
+
+def _busy_by_arrivals(run: Run) -> bool:
+    rejected = _losses(**run.args)[0]
+    counted = np.isclose(run.parts[1].values[0], [rejected, 1 - rejected]).any()
+    return bool(len(run.arrivals) > 100 and counted and np.isclose(run.out.values[0], rejected))
+
+
 _EXTENDS = (
     "It looks as if a rejected job changes the time at which the server is free. It leaves at "
     "once, and has no effect on the server."
@@ -170,6 +187,18 @@ loss_system = formula(
             "wrong_service_time",
             "It looks as if each job is given the service time of the job before it.",
             undo=lambda run: run.given(services=np.roll(run.services, 1)),
+        ),
+        gives(
+            "wrong_service_time",
+            "After a rejection, jobs get the service times of earlier ones. Each service time "
+            "belongs to its own arrival, served or not.",
+            _services_in_order_served,
+        ),
+        Mistake(
+            "average_over_events",
+            "Your busy share counts arrivals. It should measure time: add up how long the server "
+            "works.",
+            sign=_busy_by_arrivals,
         ),
         gives(
             "tie_rejected",
@@ -224,6 +253,15 @@ def _delay_cases(rng: np.random.Generator) -> list[Case]:
     return [*cases, Case({**together, "servers": 2}, 1, SEVERAL)]
 
 
+def _never_idle(arrivals: np.ndarray, services: np.ndarray, servers: int) -> np.ndarray:
+    """The delays if each server's jobs were laid end to end from time 0."""
+    work, starts = np.zeros(servers), []
+    for service in services:
+        starts.append(work.min())
+        work[work.argmin()] += service
+    return np.maximum(starts - arrivals, 0)
+
+
 _WRONG_JOB = "A job's delay depends on the service times of the jobs before it, and not on its own."
 
 queue_delays = formula(
@@ -244,6 +282,12 @@ queue_delays = formula(
             "Some delays are negative. A job that finds a server idle starts when it arrives, and "
             "idle time is not saved up for later.",
             sign=lambda run: run.out.values.min() < -1e-6,
+        ),
+        gives(
+            "idle_time_saved",
+            "Your servers save up idle time for later. A job that finds one idle starts when it "
+            "arrives, and frees the server a full service after that.",
+            _never_idle,
         ),
         Mistake(
             "includes_service",

@@ -9,7 +9,7 @@ from helpers.checks.contract import Case, Criterion, Mistake
 from helpers.checks.runs import Run
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives, swapped_pair
-from helpers.exercises.intervals import t_interval, t_interval_of
+from helpers.exercises.intervals import t_interval, t_interval_of, widened
 
 ORDINARY, EXACTLY = "stock, backlog and orders", "a level exactly at the reorder level"
 
@@ -117,6 +117,11 @@ batch_means_interval = t_interval(
             "waits_taken_as_independent",
             _NOT_INDEPENDENT.format("batch means"),
             undo=lambda run: run.given(batches=len(run.x)),
+        ),
+        widened(
+            "waits_taken_as_independent",
+            _NOT_INDEPENDENT.format("batch means"),
+            lambda run: stats.sem(_batch_means(run)) / stats.sem(run.x),
         ),
         Mistake(
             "batches_interleaved",

@@ -196,3 +196,22 @@ slip("sample_geometric", {"log(1 - p)": "log(p)"}, "success_and_failure_swapped"
 slip("sample_geometric", {"np.log(1 - p)": "-p"}, "p_as_rate")
 slip("sample_geometric", {"np.floor": "np.round", " + 1": ""}, "rounded")
 slip("sample_geometric", {"np.floor(crossing).astype(int)": "crossing"}, "not_whole")
+
+
+@wrong("roll_die", "fresh_uniform_each_branch")
+def a_new_uniform_for_each_face(size, rng):
+    return [next(k for k in range(1, 7) if rng.random() < k / 6) for _ in range(size)]
+
+
+@wrong("roll_die", "reseeds")
+def seeds_through_another_module(size, rng):
+    helper = eval("lambda: np.random.default_rng(7)", {"np": np})
+    return np.ceil(6 * helper().random(size))
+
+
+slip("sample_discrete", {"np.cumsum(probs)": "probs"}, "not_accumulated")
+slip("sample_discrete", {"totals[:-1]": "totals[:-2]"}, "last_value_missing")
+slip(
+    "sample_exponential", {"1 - rng.random(size)": "np.maximum(rng.random(size), 0.01)"}, "tail_cut"
+)
+slip("sample_geometric", {"np.floor": "np.round"}, "rounded")

@@ -47,7 +47,7 @@ slip("accept_reject", {"0, bound": "0, 1"}, "envelope_too_low")
 slip("accept_reject", {"0, bound": "0, 1 / bound"}, "envelope_too_low")
 slip("accept_reject", {"extend(x[": "extend(y["}, "returns_heights")
 slip("accept_reject", {"y <= pdf(x)": "y <= bound"}, "nothing_rejected")
-slip("accept_reject", {"0, bound": "0, 0.7 * bound"})
+slip("accept_reject", {"0, bound": "0, 0.7 * bound"}, "envelope_too_low")
 
 
 @right("sample_half_normal")
@@ -102,3 +102,6 @@ def without_the_root(radius, size, rng):
 _ONE_MORE = {"while len(accepted) <= size:": "at worst one more batch is drawn and dropped"}
 harmless("accept_reject", _ONE_MORE)
 harmless("sample_half_normal", _ONE_MORE)
+
+
+slip("accept_reject", {"0, bound": "0, bound / 2"}, "envelope_too_low")

@@ -115,3 +115,11 @@ harmless(
     "both_below_interval",
     {"second = rho * first - np.sqrt(1 - rho ** 2) * rng.standard_normal(runs)": _MIRRORED},
 )
+
+
+slip("sample_copula_pair", {"np.log": "np.log2"}, "log_base_2")
+slip(
+    "sample_copula_pair",
+    {"rng.standard_normal((size, 2))": "rng.standard_normal((size, 2)).repeat(2, 0)[:size]"},
+    "dependent_draws",
+)

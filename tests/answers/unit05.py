@@ -107,3 +107,11 @@ slip("brownian_path", {"drift * h": "drift * np.sqrt(h)"}, "drift_scaled_like_no
 slip("brownian_path", {"sigma * np.sqrt(h)": "np.sqrt(sigma * h)"}, "sigma_as_variance")
 slip("brownian_path", {" * np.sqrt(h)": ""}, "noise_not_scaled")
 slip("brownian_path", {"sigma * np.sqrt(h)": "sigma**2 * h"}, "variance_for_sd")
+
+
+@wrong("markov_chain", "not_accumulated")
+def compares_with_each_chance(P, start, steps, rng):
+    states = [start]
+    for u in rng.random(steps):
+        states.append(next((j for j, p in enumerate(P[states[-1]]) if u < p), states[-1]))
+    return states

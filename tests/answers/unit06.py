@@ -134,3 +134,15 @@ slip(
     },
     "winners_own_rate",
 )
+
+
+slip(
+    "gpu_time",
+    {"rng.exponential(1 / rate, gpus)": "-np.log10(rng.random(gpus)) / rate"},
+    "log_base_10",
+)
+slip(
+    "race",
+    {"rng.standard_exponential(len(rates))": "-np.log2(rng.random(len(rates)))"},
+    "log_base_2",
+)

@@ -56,6 +56,8 @@ slip("poisson_process", {"/ rate": "* rate"}, "rate_as_mean")
 slip("poisson_process", {" / rate": ""}, "rate_ignored")
 slip("poisson_process", {"np.log": "np.log2"}, "log_base_2")
 slip("poisson_process", {"np.log": "np.log10"}, "log_base_10")
+slip("poisson_process", {"1 - rng.random()": "rng.uniform(0.01, 1)"}, "tail_cut")
+slip("poisson_process", {"rng.random()": "rng.uniform(0.01, 1)"}, "tail_cut")
 slip("poisson_process", _KEEP_LAST, "keeps_overshoot")
 slip("poisson_process", {"[], 0.0": "[0.0], 0.0"}, "leading_zero")
 slip("poisson_process", {"np.array(times)": "np.diff(times, prepend=0)"}, "gaps_not_times")
@@ -72,16 +74,24 @@ slip(
 )
 
 
-@wrong("poisson_process", "batch_runs_short")
-def twice_the_mean(rate, horizon, rng):
-    times = np.cumsum(-np.log(rng.random(int(2 * rate * horizon) + 1)) / rate)
+def _one_batch(gaps, rate, horizon, rng):
+    times = np.cumsum(-np.log(rng.random(gaps)) / rate)
     return times[times <= horizon]
+
+
+@wrong("poisson_process", "batch_runs_short")
+def twice_the_mean_and_two(rate, horizon, rng):
+    return _one_batch(int(2 * rate * horizon) + 2, rate, horizon, rng)
+
+
+@wrong("poisson_process", "batch_runs_short")
+def five_times_the_mean_and_one(rate, horizon, rng):
+    return _one_batch(int(5 * rate * horizon) + 1, rate, horizon, rng)
 
 
 @wrong("poisson_process", "batch_runs_short")
 def a_thousand_gaps(rate, horizon, rng):
-    times = np.cumsum(-np.log(rng.random(1000)) / rate)
-    return times[times <= horizon]
+    return _one_batch(1000, rate, horizon, rng)
 
 
 @wrong("poisson_process", "library_call")

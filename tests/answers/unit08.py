@@ -111,3 +111,7 @@ slip(
     "one_coin_for_all",
 )
 slip("route", {"np.cumsum(probs)": "probs"}, "not_accumulated")
+
+
+slip("superpose", {"rng.poisson(rates * horizon)": "(rates * horizon).astype(int)"}, "fixed_count")
+slip("superpose", {"labels[order]": "np.arange(len(times)) % len(rates)"}, "dealt_in_turn")

@@ -104,7 +104,6 @@ slip("nhpp_thinning", {" / bound": ""}, "rate_as_chance")
 slip("nhpp_thinning", {"[keep]": ""}, "nothing_rejected")
 slip("nhpp_thinning", {"bound * horizon": "horizon / bound"}, "rate_as_mean")
 slip("nhpp_thinning", {"np.sort": ""}, "unsorted_times")
-slip("nhpp_thinning", {"rng.random(len(candidates))": "rng.random()"})
 
 
 @right("nhpp_inversion")
@@ -139,3 +138,22 @@ slip(
     {"(readings)": "(np.append(readings, end + rng.exponential()))"},
     "keeps_overshoot",
 )
+
+
+_CANDIDATES = "np.sort(rng.uniform(0, horizon, rng.poisson(bound * horizon)))"
+
+
+def _one_batch(gaps):
+    return {_CANDIDATES: f"(t := rng.exponential(1 / bound, {gaps}).cumsum())[t <= horizon]"}
+
+
+slip("nhpp_thinning", _one_batch("int(2 * bound * horizon)"), "batch_runs_short")
+slip("nhpp_thinning", _one_batch("int(3 * bound * horizon) + 1"), "batch_runs_short")
+slip("nhpp_thinning", _one_batch("1000"), "batch_runs_short")
+slip(
+    "nhpp_thinning",
+    {"rng.poisson(bound * horizon)": "round(bound * horizon)"},
+    "candidates_limited",
+)
+slip("nhpp_thinning", {"rng.random(len(candidates))": "rng.random()"}, "one_coin_for_all")
+slip("nhpp_inversion", {"rng.poisson(end)": "round(end)"}, "fixed_count")

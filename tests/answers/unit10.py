@@ -26,7 +26,7 @@ slip("renewal_process", {"np.array(times)": "np.diff(times, prepend=0)"}, "gaps_
 slip("renewal_process", {"+= draw_gap(rng)": "+= times[0]"}, "one_gap_repeated")
 slip("renewal_process", {"<= horizon": "< horizon"}, "last_arrival_lost")
 slip("renewal_process", {"np.array(times)": "times[:-1]"}, "last_arrival_lost")
-slip("renewal_process", {"np.array(times)": "times[:1000]"})
+slip("renewal_process", {"np.array(times)": "times[:1000]"}, "batch_runs_short")
 
 
 @wrong("renewal_process", "gaps_made_exponential")

@@ -119,3 +119,10 @@ slip("sample_triangular", {"u, width": "mode = (low + high) / 2\n    u, width"},
 slip("sample_triangular", {"u < (mode - low) / width": "u < 0.5"}, "sides_split_at_half")
 slip("sample_triangular", {"(1 - u)": "u"}, "falling_side_from_u")
 slip("sample_triangular", {"where(u <": "where(rng.random(size) <"}, "fresh_uniform_each_branch")
+
+
+slip(
+    "sample_erlang",
+    {"1 - rng.random((size, stages))": "rng.uniform(0.01, 1, (size, stages))"},
+    "tail_cut",
+)

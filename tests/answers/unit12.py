@@ -103,3 +103,15 @@ slip(
     "just_keeps_up",
 )
 slip("fewest_servers", {"servers = 1": "servers = int(sum(services) // arrivals[-1]) + 1"})
+
+
+slip("queue_delays", {"= start + service": "+= service"}, "idle_time_saved")
+slip("loss_system", {"busy_time / horizon": "rejected / len(arrivals)"}, "average_over_events")
+slip(
+    "loss_system",
+    {
+        "arrival, service in zip(arrivals, services)": "i, arrival in enumerate(arrivals)",
+        "+ service": "+ services[i - rejected]",
+    },
+    "wrong_service_time",
+)

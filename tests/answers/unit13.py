@@ -91,3 +91,8 @@ slip("best_reorder_level", {" + shortage * backlog": ""}, "backlog_is_free")
 slip("best_reorder_level", {"np.maximum(-levels": "np.minimum(levels"}, "backlog_earns")
 slip("best_reorder_level", {"min(costs)": "max(costs)"}, "dearest_chosen")
 slip("best_reorder_level", {"(orders > 0)": "orders"})
+
+
+@wrong("batch_means_interval", "waits_taken_as_independent")
+def standard_error_of_every_wait(x, batches, level):
+    return stats.t.interval(level, batches - 1, x.mean(), stats.sem(x))
