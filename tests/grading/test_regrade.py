@@ -37,7 +37,7 @@ def examples(tmp_path_factory):
 def test_each_example_loses_only_its_mistake_and_is_told_why(examples):
     assert {row["status"] for row in grades(examples).values()} == {"graded"}
     assert scores(examples, "perfect") == points()
-    assert grades(examples)["blank"]["score"] == "0"
+    assert grades(examples)["blank"]["score"] == grades(examples)["blank"]["awaiting_manual"] == "0"
     for student in MISTAKES:
         assert scores(examples, student) == points() | {MISTAKES[student][0]: 0}
         assert advice(student) in feedback(examples, student)
