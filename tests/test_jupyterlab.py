@@ -119,7 +119,7 @@ def test_run_all_goes_through_and_every_exercise_waits_for_its_answer(ran):
         ran.panel.locator('[data-mime-type$=".stderr"], [data-mime-type$=".error"]')
     ).to_have_count(0)
     expect(ran.cell("show.counting_path").locator(".jp-RenderedImage img")).to_be_visible()
-    expect(ran.cell("From moments to counts").locator("mjx-container").first).to_be_visible()
+    expect(ran.cell("From short windows to counts").locator("mjx-container").first).to_be_visible()
     expect(ran.panel.locator("mjx-merror")).to_have_count(0)
 
 
