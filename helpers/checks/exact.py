@@ -77,6 +77,11 @@ def tails(u: np.ndarray) -> float:
     return any_of(binomial(counts, len(u), _TAILS).ravel())
 
 
+def extremes(u: np.ndarray) -> float:
+    """The chance that every value stays as far from 0, or from 1, as these do."""
+    return any_of(np.clip([1 - u.min(), u.max()], 0, 1) ** len(u))
+
+
 def scale(u: np.ndarray) -> float:
     """Sums of -ln(1 - u) and -ln(u). The first is the best test of an exponential's rate."""
     u = np.clip(u, _EDGE, 1 - _EDGE)
@@ -92,7 +97,8 @@ def centre_and_spread(u: np.ndarray) -> float:
 
 def uniform_law(u: np.ndarray) -> float:
     """Every test above of whether the values are uniform."""
-    return any_of(test(u) for test in (largest_gap, bins, tails, scale, centre_and_spread))
+    tests = largest_gap, bins, tails, extremes, scale, centre_and_spread
+    return any_of(test(u) for test in tests)
 
 
 def repeats(values: np.ndarray) -> float:

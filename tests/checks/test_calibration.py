@@ -40,6 +40,7 @@ KINDS = {
     "largest_gap": (exact.largest_gap, lambda u: u**1.5),
     "bins": (exact.bins, lambda u: np.round(u * 50) / 50),
     "tails": (exact.tails, lambda u: u**2),
+    "extremes": (exact.extremes, lambda u: 0.99 * u),
     "scale": (exact.scale, lambda u: u**1.3),
     "centre_and_spread": (exact.centre_and_spread, lambda u: 0.1 + 0.8 * u),
     "uniform_law": (exact.uniform_law, lambda u: u**1.3),
