@@ -68,7 +68,7 @@ class Mistake:
     model: the claims that hold of a function with this mistake, named if every run meets them.
     crash: true of an error or time-out, and the arguments that led to it, that the mistake causes.
     tag:   named when a finding with this tag fails and nothing more exact explains it.
-    loose: the model pins down only part of the output, so it is never tried with other guesses.
+    loose: the model pins down only part of the output, so it is never named beside another.
     """
 
     name: str

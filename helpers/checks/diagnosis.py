@@ -55,7 +55,7 @@ def _smallest_fit(
         for stack in combinations(guesses, count):
             if sum(m.model is not None for m in stack) > 1:
                 continue
-            if count > 1 and any(m.loose for m in stack):
+            if count + len(plain) > 1 and any(m.loose for m in stack):
                 continue
             if _failing_tags(exercise, trials, plain + list(stack), stop_early=True) is not None:
                 return list(stack)
@@ -63,7 +63,10 @@ def _smallest_fit(
 
 
 def _tagged(exercise: Exercise, trials: Sequence[Trial], undone: list[Mistake]) -> list[Mistake]:
-    tags = _failing_tags(exercise, trials, undone, stop_early=False) or set()
+    tags = _failing_tags(exercise, trials, undone, stop_early=True)
+    # A wrong law can look like dependence or rounding at an edge, so then the first case decides.
+    if tags is None:
+        tags = _failing_tags(exercise, trials[:1], undone, stop_early=False) or set()
     return [mistake for mistake in exercise.mistakes if mistake.tag in tags][:1]
 
 

@@ -97,7 +97,7 @@ class Follows:
     def _dependence(self, u: np.ndarray) -> Iterator[Finding]:
         criterion = self.independence or self.criterion
         picture = partial(_lag_picture, self.what, u)
-        explain = partial(_explain_serial, self.what, u)
+        explain = partial(_explain_serial, self.what, u, self.values)
         yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
         self.sums = exact.block_sums(u, self.block if 1 < self.block <= len(u) else _FEWEST)
         yield from _batch_findings(criterion, self.what, self.sums)
@@ -119,7 +119,8 @@ def pooled(claims: Sequence[Follows]) -> Iterator[Finding]:
     yield Finding(worst.criterion, p, worst.explain, worst.picture)
     if p > LEVEL and worst.ordered and len(u) >= 2 * _FEWEST:
         criterion = worst.independence or worst.criterion
-        explain = partial(_explain_serial, worst.what, u)
+        # Discrete cases with different laws share no scale of values, so their uniforms stand in.
+        explain = partial(_explain_serial, worst.what, u, u)
         picture = partial(_lag_picture, worst.what, u)
         yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
         yield from _batch_findings(criterion, worst.what, np.concatenate([c.sums for c in claims]))
@@ -139,10 +140,10 @@ def _strongest_lag(u: np.ndarray) -> int:
     return 1 + int(np.abs(exact.lag_products(u)).argmax()) if exact.any_lag(u) < 1e-6 else 1
 
 
-def _explain_serial(what: str, u: np.ndarray) -> str:
+def _explain_serial(what: str, u: np.ndarray, values: np.ndarray) -> str:
     lag = _strongest_lag(u)
-    correlation = np.corrcoef(u[:-lag], u[lag:])[0, 1]
-    if abs(correlation) < 5 / np.sqrt(len(u)):
+    correlation = stats.spearmanr(values[:-lag], values[lag:]).statistic
+    if not abs(correlation) > 5 / np.sqrt(len(u)):
         return f"each of your {what} depends on the one before; they should be independent."
     place = "next to each other" if lag == 1 else f"{lag} places apart"
     return (

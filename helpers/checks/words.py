@@ -29,6 +29,8 @@ def percents(seen: float, wanted: float) -> tuple[str, str]:
 
 def value(item: Any) -> str:
     """An argument or a result, with the end of a long list left out."""
+    if isinstance(item, np.ndarray) and item.ndim == 2 and item.shape[1] > _SHOWN:
+        return "<{} rows of {:,}>".format(*item.shape)
     if isinstance(item, (list, tuple)) or (isinstance(item, np.ndarray) and item.ndim > 0):
         if len(item) <= _SHOWN:
             return f"[{', '.join(map(value, item))}]"

@@ -11,7 +11,7 @@ from helpers.checks.findings import EVERYTHING
 from helpers.checks.runs import Returned, Run
 
 TAIL_CUT = (
-    "Your most extreme exponentials are missing. It looks as if the uniforms are kept away from "
+    "Your most extreme draws are missing. It looks as if the uniforms are kept away from "
     "0 or 1, perhaps to avoid log(0). Use the whole interval: 1 - u is never 0."
 )
 
@@ -29,6 +29,11 @@ def whole(rng: np.random.Generator, low: int, high: int) -> int:
 def first_success(thresholds: np.ndarray) -> np.ndarray:
     """Along the last axis, the chance that each test is the first that a fresh uniform passes."""
     return -np.diff(np.cumprod(1 - np.minimum(thresholds, 1), axis=-1), prepend=1)
+
+
+def not_accumulated(probs: np.ndarray) -> np.ndarray:
+    """Each outcome's chance, if one uniform meets each probability alone and the last is `else`."""
+    return np.diff([0, *np.maximum.accumulate(probs)[:-1], 1])
 
 
 def has_length(results: Returned, length: int, what: str = "values") -> Holds:

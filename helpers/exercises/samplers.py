@@ -27,13 +27,17 @@ def _every_call(run: Run, test: Callable[[np.ndarray], Any]) -> bool:
     return len(results) >= 5 and np.ptp(run.out.values) > 0 and all(map(test, results))
 
 
+def _same_values_every_call(run: Run) -> bool:
+    first = np.sort(run.out.each[0])
+    return _every_call(run, lambda result: np.array_equal(np.sort(result), first))
+
+
+_TOO_REGULAR = (
+    "It looks as if the values are spread evenly, or balanced against each other, on purpose. "
+    "Real samples are lumpy: give each value random numbers of its own."
+)
 DEPENDENCE_MISTAKES = (
-    Mistake(
-        "too_regular",
-        "It looks as if the values are spread evenly, or balanced against each other, on purpose. "
-        "Real samples are lumpy: give each value random numbers of its own.",
-        tag=TOO_REGULAR,
-    ),
+    Mistake("too_regular", _TOO_REGULAR, tag=TOO_REGULAR),
     Mistake(
         "dependent_draws",
         "Your values are not independent. That happens when a random number is used twice, or "
@@ -59,6 +63,7 @@ MISTAKES = (
         sign=lambda run: _every_call(run, lambda x: np.ptp(x) > 0 and np.all(x[1:] >= x[:-1])),
         undo=lambda run: run.map(run.noise.permutation),
     ),
+    Mistake("too_regular", _TOO_REGULAR, sign=_same_values_every_call),
     *DEPENDENCE_MISTAKES,
     Mistake(
         "repeated_values",

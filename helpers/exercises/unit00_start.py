@@ -10,7 +10,7 @@ flip_coins = sampler(
     "flip_coins",
     law=lambda p: stats.bernoulli(p),
     settings=lambda rng: [
-        {"p": between(rng, *span)} for span in ((0.15, 0.3), (0.8, 0.95), (0.01, 0.03))
+        {"p": between(rng, *span)} for span in ((0.15, 0.3), (0.8, 0.95), (0.002, 0.004, 3))
     ],
     total=90_000,
     hints=(

@@ -82,7 +82,7 @@ roll_die = sampler(
 
 def _discrete_settings(rng: np.random.Generator) -> list[dict[str, np.ndarray]]:
     first, second = between(rng, 0.15, 0.25), between(rng, 0.4, 0.5)
-    rare = between(rng, 0.01, 0.02)
+    rare = between(rng, 0.003, 0.004, 4)
     many = rng.multinomial(80, np.full(10, 0.1)) + 2
     plan: list[tuple[Any, Any]] = [
         ([10, 40, 20, 75], [first, second, 0.9 - first - second, 0.1]),
@@ -90,7 +90,7 @@ def _discrete_settings(rng: np.random.Generator) -> list[dict[str, np.ndarray]]:
         (rng.permutation(30)[:10] + 11, many / 100),
     ]
     shift = int(rng.integers(9))
-    return [{"values": np.add(v, shift), "probs": np.round(p, 2)} for v, p in plan]
+    return [{"values": np.add(v, shift), "probs": np.round(p, 4)} for v, p in plan]
 
 
 def _with_rest(values: np.ndarray, chances: np.ndarray, to: int | None) -> Any:
@@ -234,6 +234,12 @@ def _rounded_from(least: int) -> Mistake:
     )
 
 
+def _long_waits_missing(run: Run) -> bool:
+    x, law = run.out.values, stats.geom(run.p)
+    nearly_right = abs(np.median(x) - law.median()) <= 1 and abs(x.mean() * run.p - 1) < 0.08
+    return run.p < 0.1 and len(x) > 12_000 and nearly_right and law.sf(x.max()) > 0.0009
+
+
 sample_geometric = sampler(
     "sample_geometric",
     law=lambda p: stats.geom(p),
@@ -271,6 +277,7 @@ sample_geometric = sampler(
             "rate r with exp(-r) = 1 - p.",
             undo=lambda run: run.given(p=-np.expm1(-run.p)),
         ),
+        Mistake("tail_cut", TAIL_CUT, sign=_long_waits_missing),
         _rounded_from(0),
         _rounded_from(1),
     ),

@@ -120,7 +120,7 @@ _SURVIVORS = Mistake(
     "only_survivors",
     "You make `size` proposals and return those that survive. Go on proposing until `size` have "
     "been accepted.",
-    sign=lambda run: run.size > 100 and 0 < run.out.sizes.max() < run.size - 1,
+    sign=lambda run: run.size > 100 and 0 < run.out.shapes[:, 0].max() < run.size - 1,
 )
 _SURPLUS = Mistake(
     "surplus_kept",
@@ -245,6 +245,13 @@ def _disc(run: Run) -> Iterator[Claim]:
         yield Independent(EVEN, "angles", angles, "distances from the centre", distances)
 
 
+def _distances(run: Run) -> np.ndarray:
+    """From the centre, in radii."""
+    if np.any(run.out.shapes[:, 1] != 2):
+        raise ValueError("these are not points")
+    return np.hypot(*run.out.values.reshape(-1, 2).T) / run.radius
+
+
 def _disc_shows(name: str, advice: str, values: Callable[[np.ndarray], np.ndarray]) -> Mistake:
     """`values` takes the points scaled to radius 1, and is uniform on (0, 1) under the mistake."""
 
@@ -272,14 +279,17 @@ sample_disc = Exercise(
     ),
     mistakes=(
         ROWS_FOR_COLUMNS,
+        _SURVIVORS,
+        Mistake(
+            "test_reversed",
+            "All your points lie outside the disc. You keep the proposals that should be rejected.",
+            sign=lambda run: run.size > 100 and _distances(run).min() > 1,
+        ),
         Mistake(
             "outside_the_disc",
             "Some points lie outside the disc. Look at how you use `radius`: a squared "
             "distance belongs with a squared radius.",
-            sign=lambda run: (
-                np.all(run.out.shapes[:, 1] == 2)
-                and np.hypot(*run.out.values.reshape(-1, 2).T).max() > run.radius * (1 + 1e-9)
-            ),
+            sign=lambda run: run.size > 100 and _distances(run).min() < 1 < _distances(run).max(),
         ),
         _disc_shows(
             "half_a_proposal_kept",

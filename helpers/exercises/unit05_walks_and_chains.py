@@ -351,6 +351,10 @@ def _brownian_cases(rng: np.random.Generator) -> list[Case]:
     return [Case(dict(zip(names, args)), calls) for *args, calls in plan]
 
 
+def _neighbour_correlation(rows: np.ndarray) -> float:
+    return np.corrcoef(rows[:, :-1].ravel(), rows[:, 1:].ravel())[0, 1]
+
+
 brownian_path = Exercise(
     "brownian_path",
     cases=_brownian_cases,
@@ -367,6 +371,14 @@ brownian_path = Exercise(
     ),
     mistakes=(
         *_length_mistakes(lambda run: 0),
+        Mistake(
+            "positions_drawn_afresh",
+            "Your path jumps back and forth, as if each position were drawn by itself. Each should "
+            "be the last position plus an increment.",
+            sign=lambda run: (
+                run.steps > 100 and _neighbour_correlation(np.diff(_paths(run))) < -0.4
+            ),
+        ),
         Mistake(
             "noise_scaled_like_drift",
             "The standard deviation of your increments is in proportion to the time step. It is "

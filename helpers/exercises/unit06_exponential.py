@@ -15,7 +15,15 @@ from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.laws import Follows, table
 from helpers.checks.runs import Returned, Run
 from helpers.exercises.arrivals import falls, valid_times
-from helpers.exercises.common import between, rate_as_mean, rate_ignored, whole, wrong_logarithms
+from helpers.exercises.common import (
+    between,
+    first_success,
+    not_accumulated,
+    rate_as_mean,
+    rate_ignored,
+    whole,
+    wrong_logarithms,
+)
 from helpers.exercises.formulas import formula, gives
 
 FIRST, SOME, ALL = "the first result", "several results", "every result"
@@ -178,7 +186,7 @@ gpu_time = Exercise(
         ),
         Mistake(
             "one_exponential",
-            "The mean is right, but the spread is that of a single exponential. A wait made of "
+            "Your times are as spread out as a single exponential. A wait made of "
             "several stages is steadier than that: each stage, or each GPU, needs its own draw.",
             model=_times_from(lambda **args: stats.expon(0, _area_above_cdf(**args))),
         ),
@@ -269,6 +277,17 @@ race = Exercise(
             "winner_uniform",
             "Every clock wins equally often. A clock with a higher rate should win more races.",
             model=_race_model(chances=np.ones_like),
+        ),
+        Mistake(
+            "not_accumulated",
+            "It looks as if the winner is chosen by comparing a uniform with each clock's share by "
+            "itself. Compare it with the running totals of the shares.",
+            model=_race_model(chances=lambda rates: not_accumulated(rates / rates.sum())),
+        ),
+        Mistake(
+            "fresh_uniform_each_branch",
+            "It looks as if each comparison draws a new uniform. Use one to choose the winner.",
+            model=_race_model(chances=lambda rates: first_success(rates.cumsum() / rates.sum())),
         ),
         Mistake(
             "last_to_finish",
@@ -402,6 +421,11 @@ cluster_path = Exercise(
             "Your lists begin with the starting point at time 0. Record only the events.",
             sign=lambda run: all(result[0] == 0 for result in run.out.each),
             undo=_without_start,
+        ),
+        Mistake(
+            "one_event_short",
+            "You simulate one event too few. The starting point is not an event.",
+            sign=lambda run: run.events > 100 and np.all(run.out.sizes == run.events - 1),
         ),
         Mistake(
             "gaps_not_times",

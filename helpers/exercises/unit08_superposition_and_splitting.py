@@ -12,7 +12,14 @@ from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.laws import Follows, table
 from helpers.checks.runs import Run
 from helpers.exercises import arrivals
-from helpers.exercises.common import between, first_success, has_length, rate_as_mean, whole
+from helpers.exercises.common import (
+    between,
+    first_success,
+    has_length,
+    not_accumulated,
+    rate_as_mean,
+    whole,
+)
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES
 
@@ -304,7 +311,7 @@ def _routed(shares: Callable[[np.ndarray], np.ndarray] = lambda probs: probs) ->
 
 def _route_cases(rng: np.random.Generator) -> list[Case]:
     a, b = between(rng, 0.1, 0.2), between(rng, 0.3, 0.4)
-    plan = (([b, a, 1 - a - b], 300, 100), ([a, 0.05, b, 0, 0.95 - a - b], 8, 2_000))
+    plan = (([b, a, 1 - a - b], 300, 200), ([a, 0.05, b, 0, 0.95 - a - b], 8, 2_000))
     return [
         Case({"times": _some_times(rng, count), "probs": np.round(probs, 2)}, calls)
         for probs, count, calls in plan
@@ -334,12 +341,19 @@ route = Exercise(
             "not_accumulated",
             "It looks as if the uniform is compared with each probability by itself. Compare it "
             "with the running totals.",
-            model=_routed(lambda p: np.diff([0, *np.maximum.accumulate(p)[:-1], 1])),
+            model=_routed(not_accumulated),
         ),
         Mistake(
             "index_from_one",
             "Your labels are numbered from 1. An index into `probs` starts at 0.",
             undo=lambda run: run.with_values(run.out.values - 1),
+        ),
+        Mistake(
+            "dealt_in_turn",
+            "You deal the arrivals to the servers in turn. Each should choose at random.",
+            sign=lambda run: (
+                _is_long(run) and np.all(np.diff(run.out.each[0]) % len(run.probs) == 1)
+            ),
         ),
         Mistake(
             "one_coin_for_all",

@@ -365,6 +365,15 @@ def _last_times(run: Run) -> np.ndarray:
     return np.array([times[-1] for times in run.out.each if len(times)])
 
 
+def _stopped_at(end: Callable[[Run], float]) -> Mistake:
+    return Mistake(
+        "horizon_not_converted",
+        "You stop the rate-1 process at `horizon`. On its clock, the run ends at the number of "
+        "arrivals expected by the horizon.",
+        undo=lambda run: run.given(horizon=end(run)),
+    )
+
+
 nhpp_inversion = Exercise(
     "nhpp_inversion",
     cases=_inversion_cases,
@@ -387,12 +396,8 @@ nhpp_inversion = Exercise(
             undo=lambda run: run.with_values(run.inverse_fn(run.out.values)),
         ),
         *arrivals.MISTAKES,
-        Mistake(
-            "horizon_not_converted",
-            "You stop the rate-1 process at `horizon`. On its clock, the run ends at the number of "
-            "arrivals expected by the horizon.",
-            undo=lambda run: run.given(horizon=run.inverse_fn(run.horizon)),
-        ),
+        _stopped_at(lambda run: run.inverse_fn(run.horizon)),
+        _stopped_at(lambda run: min(run.horizon, run.inverse_fn(run.horizon))),
         Mistake(
             "gaps_inverted",
             "It looks as if you invert each gap and then add. The inverse is not a straight line, "

@@ -61,7 +61,7 @@ def _renewals(run: Run) -> Iterator[Claim]:
     yield from arrivals.valid_times(run.out, run.horizon)
     if law.dist.name == "gamma" and run.out.calls > 100:
         chances = np.diff(_count_cdf(law, run.horizon)[:11], prepend=0.0, append=1.0)
-        counts, what = np.minimum(run.out.sizes, 11), "counts of arrivals (11 stands for more too)"
+        counts, what = np.minimum(run.out.sizes, 11), "counts of arrivals (capped at 11)"
         yield Follows(arrivals.COUNTS, what, counts, table(np.arange(12), chances))
     # A fixed number are tested. Right runs nearly always hold more, and may hold fewer.
     wanted_gaps = int(0.9 * run.out.calls * max(1, run.horizon / law.mean()))

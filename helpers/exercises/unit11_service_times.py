@@ -28,7 +28,7 @@ sample_erlang = sampler(
     mistakes=(
         follows_instead(
             "one_exponential_scaled",
-            "Your mean is right, but the spread is that of one exponential. It looks as if one "
+            "Your totals are as spread out as a single exponential. It looks as if one "
             "stage is multiplied by `stages`. Draw each stage separately, and add.",
             lambda stages, stage_mean: stats.expon(scale=stages * stage_mean),
         ),

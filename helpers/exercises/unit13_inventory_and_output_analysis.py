@@ -137,6 +137,17 @@ batch_means_interval = t_interval(
     ),
 )
 
+
+def _built_on(error: float, run: Run) -> bool:
+    """Whether the interval has this standard error, with z or with t for a large sample."""
+    ratio = (run.parts[1].values[0] - run.out.values[0]) / 2 / error
+    return 0.95 < ratio / stats.norm.isf((1 - run.level) / 2) < 1.05
+
+
+def _pools_the_waits(run: Run) -> bool:
+    return len(run.delays) == 20 and _built_on(stats.sem(run.delays[:, run.warm_up :], None), run)
+
+
 replication_interval = t_interval(
     "replication_interval",
     values=lambda run: np.array([np.mean(row[run.warm_up :]) for row in run.delays]),
@@ -158,6 +169,9 @@ replication_interval = t_interval(
             "waits_taken_as_independent",
             _NOT_INDEPENDENT.format("runs"),
             model=t_interval_of(lambda run: run.delays[:, run.warm_up :].ravel()),
+        ),
+        Mistake(
+            "waits_taken_as_independent", _NOT_INDEPENDENT.format("runs"), sign=_pools_the_waits
         ),
         Mistake(
             "mean_across_runs",
@@ -184,8 +198,7 @@ def _pairs(rng: np.random.Generator) -> list[Case]:
 
 def _ignores_pairing(run: Run) -> bool:
     error = np.hypot(stats.sem(run.first), stats.sem(run.second))
-    ratio = (run.parts[1].values[0] - run.out.values[0]) / 2 / error
-    return len(run.first) == 40 and 0.95 < ratio / stats.norm.isf((1 - run.level) / 2) < 1.05
+    return len(run.first) == 40 and _built_on(error, run)
 
 
 paired_interval = t_interval(

@@ -305,8 +305,8 @@ simulate_day = Exercise(
         *map(_with_horizon, arrivals.MISTAKES),
         Mistake(
             "gap_crosses_an_edge",
-            "A gap drawn at one bin's rate ends in the next bin, and is kept. Drop it, and start "
-            "afresh at the edge with the new rate.",
+            "One bin's rate lingers into the next. If you draw gaps, drop the one that crosses an "
+            "edge, and start afresh there. If you thin, read the rate at the candidate's own time.",
             sign=_one_gap_behind,
         ),
         Mistake(

@@ -215,3 +215,5 @@ slip(
     "sample_exponential", {"1 - rng.random(size)": "np.maximum(rng.random(size), 0.01)"}, "tail_cut"
 )
 slip("sample_geometric", {"np.floor": "np.round"}, "rounded")
+slip("sample_geometric", {"1 - rng.random(size)": "rng.uniform(0.01, 1, size)"}, "tail_cut")
+slip("sample_discrete", {"np.cumsum(probs)": "np.cumsum(probs.round(2))"})

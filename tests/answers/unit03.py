@@ -105,3 +105,15 @@ harmless("sample_half_normal", _ONE_MORE)
 
 
 slip("accept_reject", {"0, bound": "0, bound / 2"}, "envelope_too_low")
+
+
+@wrong("sample_disc", "only_survivors")
+def one_round_of_points(radius, size, rng):
+    points = rng.uniform(-radius, radius, (size, 2))
+    return points[np.hypot(*points.T) <= radius]
+
+
+@wrong("sample_disc", "test_reversed")
+def keeps_the_corners(radius, size, rng):
+    points = rng.uniform(-radius, radius, (20 * size + 200, 2))
+    return points[np.hypot(*points.T) > radius][:size]

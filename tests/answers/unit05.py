@@ -115,3 +115,14 @@ def compares_with_each_chance(P, start, steps, rng):
     for u in rng.random(steps):
         states.append(next((j for j, p in enumerate(P[states[-1]]) if u < p), states[-1]))
     return states
+
+
+@wrong("brownian_path", "positions_drawn_afresh")
+def right_at_each_time_alone(drift, sigma, horizon, steps, rng):
+    t = np.linspace(0, horizon, steps + 1)
+    return rng.normal(drift * t, sigma * np.sqrt(t))
+
+
+@wrong("random_walk")
+def first_step_always_up(p, steps, rng):
+    return np.cumsum([0, 1, *np.where(rng.random(steps - 1) < p, 1, -1)])

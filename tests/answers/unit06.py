@@ -146,3 +146,19 @@ slip(
     {"rng.standard_exponential(len(rates))": "-np.log2(rng.random(len(rates)))"},
     "log_base_2",
 )
+slip("cluster_path", {"range(events)": "range(1, events)"}, "one_event_short")
+
+
+@wrong("race", "not_accumulated")
+def compares_with_each_rate(rates, rng):
+    total = rates.sum()
+    u = total * rng.random()
+    winner = next((i for i, rate in enumerate(rates) if u < rate), len(rates) - 1)
+    return rng.exponential(1 / total), winner
+
+
+@wrong("race", "fresh_uniform_each_branch")
+def a_new_uniform_for_each_clock(rates, rng):
+    totals = rates.cumsum()
+    winner = np.argmax(totals[-1] * rng.random(len(rates)) < totals)
+    return rng.exponential(1 / totals[-1]), winner

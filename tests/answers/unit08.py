@@ -115,3 +115,8 @@ slip("route", {"np.cumsum(probs)": "probs"}, "not_accumulated")
 
 slip("superpose", {"rng.poisson(rates * horizon)": "(rates * horizon).astype(int)"}, "fixed_count")
 slip("superpose", {"labels[order]": "np.arange(len(times)) % len(rates)"}, "dealt_in_turn")
+
+
+@wrong("route", "dealt_in_turn", "ignores_rng")
+def round_robin(times, probs, rng):
+    return np.arange(len(times)) % len(probs)

@@ -157,3 +157,8 @@ slip(
 )
 slip("nhpp_thinning", {"rng.random(len(candidates))": "rng.random()"}, "one_coin_for_all")
 slip("nhpp_inversion", {"rng.poisson(end)": "round(end)"}, "fixed_count")
+slip(
+    "nhpp_inversion",
+    {"mean_fn(horizon)": "min(horizon, mean_fn(horizon))"},
+    "horizon_not_converted",
+)

@@ -126,3 +126,9 @@ slip(
     {"1 - rng.random((size, stages))": "rng.uniform(0.01, 1, (size, stages))"},
     "tail_cut",
 )
+
+
+@wrong("sample_triangular")
+def each_side_half_of_the_time(low, mode, high, size, rng):
+    end = np.where(rng.random(size) < 0.5, low, high)
+    return end + (mode - end) * np.sqrt(rng.random(size))

@@ -96,3 +96,9 @@ slip("best_reorder_level", {"(orders > 0)": "orders"})
 @wrong("batch_means_interval", "waits_taken_as_independent")
 def standard_error_of_every_wait(x, batches, level):
     return stats.t.interval(level, batches - 1, x.mean(), stats.sem(x))
+
+
+@wrong("replication_interval", "waits_taken_as_independent")
+def pooled_with_z(delays, warm_up, level):
+    waits = delays[:, warm_up:].ravel()
+    return stats.norm.interval(level, waits.mean(), stats.sem(waits))
