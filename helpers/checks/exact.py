@@ -164,6 +164,14 @@ def serial(u: np.ndarray) -> float:
     return any_of([any_lag(u), pairs(u[:end:2], u[1:end:2]), pairs(u[1:end:2], u[2 : end + 1 : 2])])
 
 
+def equal_neighbours(values: np.ndarray, chance: float) -> float:
+    """How often a value equals the next, which it should with this chance, in disjoint pairs."""
+    same = values[1:] == values[:-1]
+    return any_of(
+        float(binomial(half.sum(), len(half), chance)) for half in (same[::2], same[1::2])
+    )
+
+
 def by_rank(values: np.ndarray, noise: np.random.Generator) -> np.ndarray:
     """Fresh uniforms, put in the order of `values` with ties broken at random.
 

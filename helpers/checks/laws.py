@@ -98,7 +98,11 @@ class Follows:
         criterion = self.independence or self.criterion
         picture = partial(_lag_picture, self.what, u)
         explain = partial(_explain_serial, self.what, u, self.values)
-        yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
+        p = exact.serial(u)
+        # Spreading discrete values over their steps blurs a tendency to repeat the last one.
+        if self.p > LEVEL and (chance := _chance_of_a_tie(self.law)) is not None:
+            p = exact.any_of([p, exact.equal_neighbours(self.values, chance)])
+        yield Finding(criterion, p, explain, picture, DEPENDENT)
         self.sums = exact.block_sums(u, self.block if 1 < self.block <= len(u) else _FEWEST)
         yield from _batch_findings(criterion, self.what, self.sums)
 
@@ -124,6 +128,16 @@ def pooled(claims: Sequence[Follows]) -> Iterator[Finding]:
         picture = partial(_lag_picture, worst.what, u)
         yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
         yield from _batch_findings(criterion, worst.what, np.concatenate([c.sums for c in claims]))
+
+
+def _chance_of_a_tie(law: Any) -> float | None:
+    """The chance that two draws are equal, for a law with a short list of possible values."""
+    if not compare.is_discrete(law):
+        return None
+    low, high = law.support()
+    if hasattr(law.dist, "pk"):
+        return float(np.square(law.dist.pk).sum())
+    return float(np.square(law.pmf(np.arange(low, high + 1))).sum()) if high - low < 100 else None
 
 
 def _batch_findings(criterion: str, what: str, sums: np.ndarray) -> Iterator[Finding]:

@@ -11,8 +11,8 @@ from helpers.checks.findings import EVERYTHING
 from helpers.checks.runs import Returned, Run
 
 TAIL_CUT = (
-    "Your most extreme draws are missing. It looks as if the uniforms are kept away from "
-    "0 or 1, perhaps to avoid log(0). Use the whole interval: 1 - u is never 0."
+    "Your most extreme draws are missing. It looks as if they are capped, or the uniforms are kept "
+    "away from 0 or 1, perhaps to avoid log(0). Use the whole interval: 1 - u is never 0."
 )
 
 

@@ -120,3 +120,11 @@ slip("superpose", {"labels[order]": "np.arange(len(times)) % len(rates)"}, "deal
 @wrong("route", "dealt_in_turn", "ignores_rng")
 def round_robin(times, probs, rng):
     return np.arange(len(times)) % len(probs)
+
+
+@wrong("route", "dependent_draws")
+def sometimes_sticks_to_the_last_server(times, probs, rng):
+    labels = rng.choice(len(probs), len(times), p=probs)
+    for i in np.flatnonzero(rng.random(len(times) - 1) < 0.05):
+        labels[i + 1] = labels[i]
+    return labels

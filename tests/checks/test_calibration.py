@@ -47,6 +47,7 @@ KINDS = {
     "repeats": (exact.repeats, lambda u: u.round(4)),
     "any_lag": (exact.any_lag, lambda u: np.tile(u[:700], 3)),
     "serial": (exact.serial, lambda u: stats.norm.cdf(_mixed(u) / 2**0.5)),
+    "equal_neighbours": (lambda u: exact.equal_neighbours(u < 0.2, 0.68), lambda u: u.repeat(2)),
     "pairs": (lambda u: exact.pairs(*u.reshape(2, -1)), lambda u: np.append(u, np.abs(2 * u - 1))),
     "too_steady": (
         lambda u: exact.too_steady(exact.block_sums(u, 16)),
