@@ -246,10 +246,10 @@ def _disc(run: Run) -> Iterator[Claim]:
 
 
 def _distances(run: Run) -> np.ndarray:
-    """From the centre, in radii."""
+    """From the centre, in radii, rounded so that a point on the rim is not taken to be outside."""
     if np.any(run.out.shapes[:, 1] != 2):
         raise ValueError("these are not points")
-    return np.hypot(*run.out.values.reshape(-1, 2).T) / run.radius
+    return (np.hypot(*run.out.values.reshape(-1, 2).T) / run.radius).round(9)
 
 
 def _disc_shows(name: str, advice: str, values: Callable[[np.ndarray], np.ndarray]) -> Mistake:

@@ -117,3 +117,9 @@ def one_round_of_points(radius, size, rng):
 def keeps_the_corners(radius, size, rng):
     points = rng.uniform(-radius, radius, (20 * size + 200, 2))
     return points[np.hypot(*points.T) > radius][:size]
+
+
+@wrong("sample_disc")
+def pulls_outsiders_to_the_rim(radius, size, rng):
+    points = rng.uniform(-1, 1, (size, 2))
+    return radius * points / np.maximum(1, np.hypot(*points.T))[:, None]
