@@ -31,9 +31,14 @@ def first_success(thresholds: np.ndarray) -> np.ndarray:
     return -np.diff(np.cumprod(1 - np.minimum(thresholds, 1), axis=-1), prepend=1)
 
 
-def not_accumulated(probs: np.ndarray) -> np.ndarray:
-    """Each outcome's chance, if one uniform meets each probability alone and the last is `else`."""
-    return np.diff([0, *np.maximum.accumulate(probs)[:-1], 1])
+def not_accumulated(probs: np.ndarray, to: int | list[int] | None = -1) -> np.ndarray:
+    """Along the last axis, each outcome's chance if one uniform meets each probability alone.
+
+    A uniform above them all goes to the outcome `to`, which may differ by row, or is lost.
+    """
+    tops = np.maximum.accumulate(probs, axis=-1)
+    rest = 0 if to is None else np.eye(probs.shape[-1])[to]
+    return np.diff(tops, prepend=0) + (1 - tops[..., -1:]) * rest
 
 
 def has_length(results: Returned, length: int, what: str = "values") -> Holds:

@@ -16,6 +16,7 @@ from helpers.exercises.common import (
     TAIL_CUT,
     between,
     first_success,
+    not_accumulated,
     rate_as_mean,
     rate_ignored,
     tail_cut,
@@ -105,9 +106,7 @@ def _not_accumulated(to: int | None) -> Mistake:
     return follows_instead(
         "not_accumulated",
         _NOT_ACCUMULATED,
-        lambda values, probs: _with_rest(
-            values, np.diff(np.maximum.accumulate(probs), prepend=0), to
-        ),
+        lambda values, probs: table(values, not_accumulated(probs, to)),
     )
 
 

@@ -12,7 +12,7 @@ from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
 from helpers.checks.findings import EVERYTHING, LEVEL, Claim
 from helpers.checks.laws import Follows, table
 from helpers.checks.runs import Run
-from helpers.exercises.common import between, first_success, has_length, whole
+from helpers.exercises.common import between, first_success, has_length, not_accumulated, whole
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES
 
 PATH, MOVES, INDEPENDENT = "a possible path", "the chance of each move", "independent moves"
@@ -274,18 +274,12 @@ def _moves_like(matrix: Callable[[Run], np.ndarray]) -> Callable[[Run], bool]:
     return sign
 
 
-def _not_accumulated(rest: np.ndarray) -> Mistake:
-    """Where no probability lies above the uniform, the chain moves by the matrix `rest`."""
-
-    def matrix(run: Run) -> np.ndarray:
-        tops = np.maximum.accumulate(run.P, axis=1)
-        return np.diff(tops, prepend=0) + (1 - tops[:, -1:]) * rest
-
+def _not_accumulated(to: int | list[int]) -> Mistake:
     return Mistake(
         "not_accumulated",
         "It looks as if the uniform is compared with each probability by itself. Compare it with "
         "the running totals of the row.",
-        sign=_moves_like(matrix),
+        sign=_moves_like(lambda run: not_accumulated(run.P, to)),
     )
 
 
@@ -320,7 +314,9 @@ markov_chain = Exercise(
             "It looks as if each comparison draws a new uniform. Use one uniform for each step.",
             sign=_moves_like(lambda run: first_success(run.P.cumsum(axis=1))),
         ),
-        *(_not_accumulated(np.eye(3)[to]) for to in (0, 2, [0, 1, 2])),
+        _not_accumulated(0),
+        _not_accumulated(2),
+        _not_accumulated([0, 1, 2]),
         Mistake(
             "start_ignored",
             "Your chain always begins in state 0, whatever `start` is.",

@@ -334,11 +334,23 @@ def _pace(what: str, clock: np.ndarray) -> str:
     return f"your {what} come at {words.number(len(clock) / clock[-1])} times the right rate."
 
 
+def _failing(run: Run, up: np.ndarray) -> np.ndarray:
+    return up * run.failure_rate
+
+
+def _repairing(run: Run, up: np.ndarray) -> np.ndarray:
+    return (up < run.gpus) * run.repair_rate
+
+
+def _working_before(run: Run) -> np.ndarray:
+    """The number working just before each event, with a row for each call."""
+    after = run.parts[1].values.reshape(-1, run.events)
+    return np.column_stack([np.full(len(after), run.gpus), after[:, :-1]])
+
+
 def _cluster_model(
-    failing: Callable[[Run, np.ndarray], np.ndarray] = lambda run, up: up * run.failure_rate,
-    repairing: Callable[[Run, np.ndarray], np.ndarray] = lambda run, up: (
-        (up < run.gpus) * run.repair_rate
-    ),
+    failing: Callable[[Run, np.ndarray], np.ndarray] = _failing,
+    repairing: Callable[[Run, np.ndarray], np.ndarray] = _repairing,
 ) -> Model:
     def model(run: Run) -> Iterator[Claim]:
         times, working = run.parts
@@ -348,8 +360,7 @@ def _cluster_model(
         yield Holds(EVERYTHING, len(wrong) == 0, lambda: text.format(wrong[0], run.events))
         if len(wrong):
             return
-        after = working.values.reshape(-1, run.events)
-        before = np.column_stack([np.full(len(after), run.gpus), after[:, :-1]]).ravel()
+        before = _working_before(run).ravel()
         step = working.values - before
         bad = np.flatnonzero(
             (np.abs(step) != 1) | (working.values < 0) | (working.values > run.gpus)
@@ -374,7 +385,7 @@ def _cluster_model(
             (FAILURES, failing(run, before), step < 0, (run.events + 1) // 2),
             (REPAIRS, repairing(run, before), step > 0, max(0, run.events - run.gpus) // 2),
         ):
-            clock = np.cumsum(stays * rates)[happened][: fewest * len(after)]
+            clock = np.cumsum(stays * rates)[happened][: fewest * working.calls]
             if len(clock):
                 yield Chance(criterion, exact.gamma(clock[-1], len(clock)), _pace(criterion, clock))
             what = f"gaps between {criterion} (measured in expected {criterion})"
@@ -393,9 +404,9 @@ def _without_start(run: Run) -> Run:
 def _stays_times(run: Run, factor: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Run:
     """The path with each stay multiplied by `factor(total rate, rate of the event that won)`."""
     times, working = (part.values.reshape(-1, run.events) for part in run.parts)
-    before = np.column_stack([np.full(len(working), run.gpus), working[:, :-1]])
-    total = before * run.failure_rate + (before < run.gpus) * run.repair_rate
-    own = np.where(working < before, before * run.failure_rate, run.repair_rate)
+    before = _working_before(run)
+    total = _failing(run, before) + _repairing(run, before)
+    own = np.where(working < before, _failing(run, before), run.repair_rate)
     stays = np.diff(times, prepend=0.0) * factor(total, own)
     return run.with_values(np.cumsum(stays, axis=1).ravel())
 
