@@ -8,7 +8,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from helpers.cli import grading, handing_out, learning, marking, publishing, setting
+from helpers.cli import exporting, grading, handing_out, learning, marking, publishing, setting
 from helpers.errors import UsageError
 
 
@@ -17,7 +17,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="simcourse", description="A course on simulating random processes that grades itself."
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for group in (learning, setting, handing_out, grading, marking, publishing):
+    for group in (learning, setting, handing_out, grading, marking, exporting, publishing):
         group.add(commands)
     return parser
 

@@ -1,4 +1,4 @@
-"""The commands that mark a class, and hand the marks back."""
+"""The commands that mark a class."""
 
 import argparse
 from pathlib import Path
@@ -26,14 +26,6 @@ def _grade(args: argparse.Namespace) -> int:
     news = done.changed, done.outdated, done.said
     print(publish.summary(done.standings, done.graded_now, done.fates, args.out, *news))
     return 0 if done.finished else 1
-
-
-def _export(args: argparse.Namespace) -> int:
-    from helpers.grading.lms import export
-
-    files = args.sheet, args.column, args.out, args.feedback
-    print(export.export(args.dir, args.to, args.units, *files, args.penalty))
-    return 0
 
 
 def _gradescope(args: argparse.Namespace) -> int:
@@ -90,21 +82,6 @@ def add(commands: options.Commands) -> None:
     options.time_limit(grade)
     _term(grade)
     grade.set_defaults(action=_grade)
-
-    export = commands.add_parser("export", help="write grades and feedback as an LMS takes them")
-    export.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
-    export.add_argument("--to", choices=("canvas", "moodle", "blackboard", "brightspace"))
-    export.add_argument("--feedback", type=Path, metavar="ZIP", help="write the feedback to this")
-    export.add_argument(
-        "--penalty",
-        choices=("ours", "lms"),
-        help="who deducts for lateness; with lms, the scores are those before our penalty",
-    )
-    export.add_argument("--sheet", type=Path, metavar="CSV", help="the LMS's own sheet, to fill in")
-    export.add_argument("--column", metavar="NAME", help="the column of that sheet to fill")
-    export.add_argument("--out", type=Path, metavar="CSV", help="default: a file in DIR")
-    options.units(export)
-    export.set_defaults(action=_export)
 
     gradescope = commands.add_parser("gradescope", help="make a Gradescope autograder for a unit")
     gradescope.add_argument("zip", type=Path, metavar="ZIP", help="the file to write")

@@ -1,0 +1,31 @@
+"""The command that hands the marks back."""
+
+import argparse
+from pathlib import Path
+
+from helpers.cli import options
+
+
+def _export(args: argparse.Namespace) -> int:
+    from helpers.grading.lms import export
+
+    files = args.sheet, args.column, args.out, args.feedback
+    print(export.export(args.dir, args.to, args.units, *files, args.penalty))
+    return 0
+
+
+def add(commands: options.Commands) -> None:
+    export = commands.add_parser("export", help="write grades and feedback as an LMS takes them")
+    export.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
+    export.add_argument("--to", choices=("canvas", "moodle", "blackboard", "brightspace"))
+    export.add_argument("--feedback", type=Path, metavar="ZIP", help="write the feedback to this")
+    export.add_argument(
+        "--penalty",
+        choices=("ours", "lms"),
+        help="who deducts for lateness; with lms, the scores are those before our penalty",
+    )
+    export.add_argument("--sheet", type=Path, metavar="CSV", help="the LMS's own sheet, to fill in")
+    export.add_argument("--column", metavar="NAME", help="the column of that sheet to fill")
+    export.add_argument("--out", type=Path, metavar="CSV", help="default: a file in DIR")
+    options.units(export)
+    export.set_defaults(action=_export)
