@@ -18,7 +18,7 @@ ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 # What each part of `helpers` may import, beside itself and the leaves.
-LEAVES = {"errors", "palette", "arguments", "moved", "browser"}
+LEAVES = {"errors", "palette", "arguments", "files", "moved", "browser"}
 MAY_IMPORT = {
     "__init__": {"exercises", "problems"},
     "cli": {"grading", "course", "site"},

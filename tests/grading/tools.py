@@ -41,7 +41,7 @@ def run(*command, **options):
 
 
 def table(path, separator=","):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file, delimiter=separator))
 
 

@@ -5,27 +5,26 @@ Every file is written whole or not at all, so a run can be killed at any moment.
 
 import hashlib
 import json
-import os
 import re
 import secrets
-import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field
 from importlib import resources
-from itertools import count
 from pathlib import Path
 from typing import Any
 
+from helpers import files
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
 
 #: The version of what is stored under .simcourse. Raise it when an older reader would misread it.
-FORMAT = 2
+FORMAT = 3
 
 _OWN = ".simcourse"
 _CONFIG = "nbgrader_config.py"
+_GRADEBOOK = "gradebook.db"
 _FOLDERS = (
     "source",
     "release",
@@ -38,6 +37,7 @@ _FOLDERS = (
 )
 _TABLES_SINCE_2 = ("changes.csv", "totals.csv", "similar.csv")
 _TABLES = ("grades.csv", "scores.csv", "files.csv", "report.html", *_TABLES_SINCE_2)
+_EXPORTS = ("canvas.csv", "moodle_*.csv", "blackboard_*.csv", "brightspace_*.csv")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -57,12 +57,11 @@ class State:
     assigned: list[str] = field(default_factory=list)
 
 
-def write(path: Path, content: str | bytes, mode: int = 0o666) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.part")
-    with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
-    os.replace(draft, path)
+def write(path: Path, content: str | bytes, mode: int = 0) -> None:
+    """Write some of the course's state. What a person may edit goes through `Course.files`."""
+    files.write(path, content, private=True)
+    if mode:
+        path.chmod(mode)
 
 
 def safe_name(name: str) -> str:
@@ -76,9 +75,11 @@ class Course:
     def __init__(self, root: Path, state: State) -> None:
         self.root = root
         self.state = state
+        #: Writes the tables, pages and exports, which a person may have edited since the last time.
+        self.files = files.Folder(root, f"{_OWN}/written.txt", private=True)
 
     def save(self) -> None:
-        write(self.root / _OWN / "course.json", json.dumps(asdict(self.state), indent=1), 0o600)
+        write(self.root / _OWN / "course.json", json.dumps(asdict(self.state), indent=1))
 
     def student_id(self, owner: Owner) -> str:
         """The same id on every run, and never another's, even where names ignore case."""
@@ -143,7 +144,7 @@ class Course:
 
     def forget(self, student: str, unit: str) -> None:
         if record := self.find(student, unit):
-            shutil.rmtree(self.path("feedback", record).parent, ignore_errors=True)
+            self.files.remove(self.path("feedback", record).parent)
             self._record_path(student, unit).unlink()
 
 
@@ -184,7 +185,7 @@ def state_of(root: Path) -> State:
 
 def is_written(root: Path, path: Path) -> bool:
     """Whether the course keeps something of its own there."""
-    own = (*_TABLES, *_FOLDERS, _CONFIG, "gradebook.db")
+    own = (*_TABLES, *_FOLDERS, _CONFIG, _GRADEBOOK)
     return any(path.resolve().is_relative_to((root / name).resolve()) for name in own)
 
 
@@ -198,7 +199,7 @@ def require_apart(root: Path, inputs: list[Path]) -> None:
             raise UsageError(f"{given} lies where grading writes. Copy it out of {root} first.")
     if not is_course(root):
         adopted = (root / _CONFIG).is_file()
-        for name in (*_TABLES, *(() if adopted else (*_FOLDERS[:-1], "gradebook.db"))):
+        for name in (*_TABLES, *(() if adopted else (*_FOLDERS[:-1], _GRADEBOOK))):
             if (root / name).exists():
                 raise UsageError(f"{root / name} is in the way. Move it, or name another --out.")
 
@@ -208,30 +209,55 @@ def opened(root: Path, create: bool = False) -> Iterator[Course]:
     """The course, locked against a second simcourse. The lock ends with the process."""
     if not create or is_course(root):
         state_of(root)
-    (root / _OWN).mkdir(parents=True, exist_ok=True)
-    with closing(sqlite3.connect(root / _OWN / "lock", timeout=0)) as lock:
+    files.make_folder(root, private=True)
+    make_private(root)
+    files.make_folder(root / _OWN, private=True)
+    with closing(sqlite3.connect(files.touch(root / _OWN / "lock"), timeout=0)) as lock:
         try:
             lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError:
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
             raise UsageError(f"Another simcourse is at work in {root}. Wait for it.") from None
         course = Course(root.resolve(), state_of(root) if is_course(root) else State())
-        if course.state.format < FORMAT:
-            _upgrade(course)
+        while course.state.format < FORMAT:
+            _UPGRADES[course.state.format](course)
+            course.state.format += 1
+            course.save()
         if create:
             course.save()
             _configure(root / _CONFIG)
+            files.touch(root / _GRADEBOOK)
         yield course
 
 
-def _upgrade(course: Course) -> None:
-    """From format 1. The records only gain fields, whose defaults are right for them."""
+def make_private(root: Path) -> None:
+    own = [root / name for name in (*_FOLDERS, *_TABLES, _GRADEBOOK, _CONFIG)]
+    files.make_private(root, [*own, *_exports(root)])
+
+
+def _exports(root: Path) -> list[Path]:
+    return [path for pattern in _EXPORTS for path in root.glob(pattern)]
+
+
+def _upgrade_format_1(course: Course) -> None:
+    """The records only gain fields, whose defaults are right for them."""
     for path in (course.root / name for name in _TABLES_SINCE_2):
         if path.exists():  # the instructor's own, which a table of ours would replace
-            places = (path.with_stem(path.stem + " (yours)" * again) for again in count(1))
-            path.rename(next(place for place in places if not place.exists()))
+            path.rename(files.unused(path.with_stem(f"{path.stem} (yours)")))
     course.state.assigned = sorted({record.unit for record in course.records()} - {NO_UNIT})
-    course.state.format = FORMAT
-    course.save()
+
+
+def _upgrade_format_2(course: Course) -> None:
+    """Start the record of the tables and pages that we wrote."""
+    root = course.root
+    pages = [course.path("feedback", record, ".html") for record in course.records()]
+    pages += [root / "similar" / f"{record.unit}.html" for record in course.records()]
+    tables = [*(root / name for name in _TABLES), *_exports(root)]
+    course.files.adopt({*tables, *pages}, root / "before-upgrade")
+
+
+_UPGRADES = {1: _upgrade_format_1, 2: _upgrade_format_2}
 
 
 def _configure(path: Path) -> None:

@@ -28,8 +28,12 @@ _WITH_ROSTER = ["login"]
 _SCORES = "student,unit,exercise,score,max_score,reason"
 
 
+def _write_table(course: store.Course, name: str, rows: Sequence[Sequence[str]]) -> None:
+    course.files.write(course.root / name, spreadsheets.encode(rows))
+
+
 def write_fates(course: store.Course, fates: Sequence[Fate]) -> None:
-    spreadsheets.write(course.root / "files.csv", [Fate._fields, *fates])
+    _write_table(course, "files.csv", [Fate._fields, *fates])
 
 
 def publish(book: Book) -> list[Standing]:
@@ -37,14 +41,14 @@ def publish(book: Book) -> list[Standing]:
     course, found = book.course, standings(book, enforce=True)
     changes.settle(course, found)
     everyone, people = with_missing(course, found), roster.load(course)
-    spreadsheets.write(course.root / "changes.csv", [changes.Change._fields, *changes.log(course)])
+    _write_table(course, "changes.csv", [changes.Change._fields, *changes.log(course)])
     columns = _GRADES + _WITH_DEADLINES * bool(deadlines.load(course).units)
     columns += _WITH_ROSTER * bool(people.people)
     grades = [[row[column] for column in columns] for row in map(_grade_row, everyone)]
-    spreadsheets.write(course.root / "grades.csv", [columns, *grades])
-    spreadsheets.write(course.root / "totals.csv", totals.rows(everyone, people))
+    _write_table(course, "grades.csv", [columns, *grades])
+    _write_table(course, "totals.csv", totals.rows(everyone, people))
     scores = [row for standing in found for row in _score_rows(standing)]
-    spreadsheets.write(course.root / "scores.csv", [_SCORES.split(","), *scores])
+    _write_table(course, "scores.csv", [_SCORES.split(","), *scores])
     for standing in found:
         pages.write_feedback(course, standing)
     pages.write_report(course, everyone, likeness.write(course, found))

@@ -18,6 +18,13 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) and not _HARMLESS.fullmatch(cell) else cell
 
 
+def encode(rows: Iterable[Sequence[str]]) -> bytes:
+    """A CSV file. Without the byte-order mark, Excel would not read it as UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows([as_text(cell) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
 def write(path: Path, rows: Iterable[Sequence[str]], separator: str = ",") -> None:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([as_text(cell) for cell in row] for row in rows)
