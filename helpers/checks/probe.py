@@ -71,16 +71,17 @@ class _Probe:
         self.flattened = False
 
     def observe(self, printed: io.StringIO) -> Observation:
-        global_state = rules.global_state()
-        broken_rule, slips = rules.audited(self.caller, self.cases[0], self.around)
-        if broken_rule and broken_rule.kind != "ignores_rng":
-            self._keep(broken_rule, None, printed)
-            broken_rule = None
-        else:
-            # Randomness from elsewhere earns 0, but the student should still hear of other faults.
-            self._try_all(printed)
-            if self.caller.exercise.draws != "none" and rules.global_state() != global_state:
-                broken_rule = rules.GLOBAL_GENERATOR
+        generator = rules.GlobalGenerator()
+        with generator.watching(self.caller.home):
+            broken_rule, slips = rules.audited(self.caller, self.cases[0], self.around)
+            if broken_rule and broken_rule.kind != "ignores_rng":
+                self._keep(broken_rule, None, printed)
+                broken_rule = None
+            else:
+                # Randomness from elsewhere earns 0, but the student should hear of other faults.
+                self._try_all(printed)
+                if self.caller.exercise.draws != "none" and generator.was_drawn_from():
+                    broken_rule = rules.GLOBAL_GENERATOR
         shown, notes = printed.getvalue(), self._notes()
         slips += self.inquiry.slips(self.outcomes)
         outcomes = (*self.outcomes, *([broken_rule] if broken_rule else []))

@@ -1,6 +1,9 @@
 """Runs the start of a case twice from one seed, to see whether an answer keeps to the rules."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +25,41 @@ GLOBAL_GENERATOR = Failure(
 )
 
 
-def global_state() -> list[bytes]:
+class GlobalGenerator:
+    """Tells whether NumPy's global generator is drawn from. Merely seeding it is harmless."""
+
+    def __init__(self) -> None:
+        self._drawn_from = False
+        self._state = _global_state()
+        self._seed = np.random.seed
+
+    @contextmanager
+    def watching(self, home: dict[str, Any]) -> Iterator[None]:
+        """`home` holds the student's global variables, which may have imported `seed`."""
+        places = [
+            (names, name)
+            for names in (vars(np.random), home)
+            for name, value in names.items()
+            if value is self._seed
+        ]
+        for names, name in places:
+            names[name] = self.seed
+        try:
+            yield
+        finally:
+            for names, name in places:
+                names[name] = self._seed
+
+    def was_drawn_from(self) -> bool:
+        return self._drawn_from or _global_state() != self._state
+
+    def seed(self, seed: Any = None) -> None:
+        self._drawn_from = self.was_drawn_from()
+        self._seed(seed)
+        self._state = _global_state()
+
+
+def _global_state() -> list[bytes]:
     return [np.asarray(item).tobytes() for item in np.random.get_state()]  # noqa: NPY002
 
 

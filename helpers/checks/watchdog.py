@@ -1,11 +1,13 @@
 """Stops a student's function that does not return, on any platform, a browser included."""
 
 import ctypes
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -19,10 +21,12 @@ LEEWAY = 2.5 if _IN_BROWSER else 1.0
 CALL_SECONDS = 8.0 * LEEWAY
 #: All the calls of a check together may take this many times as long.
 TOTAL_FACTOR = 10
-#: Time spent asleep or waiting for a busy machine counts this many times less.
+#: Time that an answer spends asleep, or waiting for a busy machine, counts this many times less.
 IDLE_FACTOR = 8
 MEMORY_BYTES = 1_500_000_000
 _GLANCE_SECONDS = 0.05
+#: A longer interval between two glances means that the whole process was paused.
+_LONGEST_INTERVAL = 1.0 * LEEWAY
 
 
 class Overrun(Exception):
@@ -113,20 +117,35 @@ class Watchdog:
 def _from_a_thread(must_stop: _Look, stop: type, finished: threading.Event) -> Iterator[None]:
     thread = threading.get_ident()
 
-    def watch() -> None:
+    def watch(wake: Callable[[], None]) -> None:
         pause = _GLANCE_SECONDS
         while not finished.wait(pause):
             if must_stop(sys._current_frames().get(thread)):
                 interrupt, pause = ctypes.pythonapi.PyThreadState_SetAsyncExc, 1.0
                 interrupt(ctypes.c_ulong(thread), ctypes.py_object(stop))
+                wake()
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
+    with _waking() as wake:
+        watcher = threading.Thread(target=watch, args=(wake,), daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            watcher.join()
+
+
+@contextmanager
+def _waking() -> Iterator[Callable[[], None]]:
+    """A function that wakes this thread from a sleep or a lock, so that it meets its exception."""
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield lambda: None
+        return
+    before = signal.signal(signal.SIGURG, lambda number, frame: None)
     try:
-        yield
+        yield partial(signal.pthread_kill, threading.get_ident(), signal.SIGURG)
     finally:
-        finished.set()
-        watcher.join()
+        signal.signal(signal.SIGURG, before or signal.SIG_DFL)
 
 
 def _from_a_timer(
@@ -141,13 +160,33 @@ def _from_a_timer(
     return timer.ticking(_GLANCE_SECONDS, tick)
 
 
+class _Clock:
+    """Elapsed time, less the pauses in which the process could not run, as when a laptop sleeps.
+
+    It is read at every glance, and the glances go on while an answer sleeps or waits for a lock.
+    """
+
+    def __init__(self) -> None:
+        self.elapsed, self.read_at = 0.0, time.monotonic()
+
+    def read(self) -> float:
+        before, self.read_at = self.read_at, time.monotonic()
+        self.elapsed += min(self.read_at - before, _LONGEST_INTERVAL)
+        return self.elapsed
+
+
+_CLOCK = _Clock()
+
+
 class _Stopwatch:
     def __init__(self) -> None:
-        self.processor, self.clock = time.process_time(), time.monotonic()
+        self.processor, self.clock = time.process_time(), _CLOCK.read()
 
     def seconds(self) -> float:
-        waited = (time.monotonic() - self.clock) / IDLE_FACTOR
-        return max(time.process_time() - self.processor, waited)
+        elapsed = _CLOCK.read() - self.clock
+        if _IN_BROWSER:
+            return elapsed
+        return max(time.process_time() - self.processor, elapsed / IDLE_FACTOR)
 
 
 def _peak_memory() -> int:
