@@ -4,6 +4,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.11
+  - chardet>=7.4
   - charset-normalizer>=3.3
   - ipywidgets>=7.7
   - jinja2>=3.1
@@ -11,9 +13,10 @@ dependencies:
   - latex2mathml>=3.77
   - matplotlib>=3.9
   - mistune>=3.0
-  - nbgrader>=0.9.6,<0.10
+  - nbgrader>=0.9.5,<0.10
   - nbval>=0.11
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - psutil>=5.9
   - pygments>=2.17
@@ -21,6 +24,7 @@ dependencies:
   - scipy>=1.13
   - simpy>=4.1
   - tqdm>=4.66
+  - tzlocal>=5
   - pip
   - pip:
       - --editable .

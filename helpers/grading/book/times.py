@@ -1,9 +1,12 @@
 """Reads a date and time that has only one reading."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from dateutil import parser
+
+from helpers.data import cells
 
 EXAMPLE = "2026-10-04 23:59"
 _HOUR = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
@@ -34,6 +37,20 @@ def moment(text: str) -> datetime:
         first, second = (f"{when.day} {when:%B}" for when in sorted(readings)[:2])
         raise ValueError(f"can be read in two ways, as {first} or as {second}")
     return readings.pop()
+
+
+def moments(texts: Sequence[str]) -> list[datetime]:
+    """A column of times, in which one row can settle the order of day and month for the others."""
+    meanings = [cells.as_written(" ".join(text.split())) for text in texts]
+    orders = [order for order in ("dmy", "mdy") if all(order in found for found in meanings)]
+    result = []
+    for text, found in zip(texts, meanings):
+        try:
+            settled = len(orders) == 1 and _YEAR.search(text) and _HOUR.search(text)
+            result.append(found[orders[0]] if settled else moment(text))
+        except ValueError as why:
+            raise ValueError(f"{text!r} {why}") from None
+    return result
 
 
 def _offset(name: str | None, seconds: int | None) -> int | None:
