@@ -31,12 +31,22 @@ _STAGING = (
 
 @dataclass(frozen=True)
 class Mark:
-    """A graded cell. `score` is None until it has one; `flagged`, if a person should look."""
+    """A graded cell. `score` is None until it has one.
+
+    flagged:   a person should look at it, so neither its mark nor its comment is final.
+    automatic: the grader's score, which a hand mark replaces.
+    """
 
     score: float | None
     available: float
     by_hand: bool
     flagged: bool
+    automatic: float | None = None
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the hand mark was given to an earlier version of the work."""
+        return self.by_hand and self.flagged
 
 
 @dataclass(frozen=True)
@@ -146,8 +156,8 @@ class Book:
     ) -> None:
         """Set the automatic scores; a cell with none awaits a person. Manual marks are kept.
 
-        A manual mark on an answer that has `changed` is flagged in Formgrader, as nbgrader does.
-        So is the automatic mark of an exercise that is `doubted`.
+        A cell that has `changed` is flagged if a person has marked it or commented on it, and it
+        stays flagged until they look again. So is the automatic mark of a `doubted` exercise.
         """
         if (notebook := self._find(record)) is None:
             # nbgrader's own export does not quote names, and Formgrader does not escape them all.
@@ -160,25 +170,33 @@ class Book:
             with self.gradebook.db.no_autoflush:
                 (notebook,) = self.gradebook.add_submission(record.unit, record.student).notebooks
         unsure = {CHECK_PREFIX + name for name in doubted}
+        commented = {comment.name for comment in notebook.comments if comment.manual_comment}
         for grade in notebook.grades:
             grade.auto_score = scores.get(grade.name)
-            if grade.manual_score is None:
-                grade.needs_manual_grade = grade.auto_score is None or grade.name in unsure
-            elif grade.name in changed:
-                grade.needs_manual_grade = True
+            by_hand = grade.manual_score is not None
+            seen = (
+                by_hand or grade.extra_credit or grade.name.removeprefix(CHECK_PREFIX) in commented
+            )
+            outdated = bool(seen) and (grade.needs_manual_grade or grade.name in changed)
+            undecided = not by_hand and (grade.auto_score is None or grade.name in unsure)
+            grade.needs_manual_grade = outdated or undecided
         self.gradebook.db.commit()
 
     def flag(self, record: Record, exercise: str, doubted: bool) -> None:
-        """Say whether a person should look at an automatic mark, unless one has given their own."""
+        """Raise a new doubt, even about a hand mark, or drop one about an automatic mark."""
         for grade in notebook.grades if (notebook := self._find(record)) else ():
-            if grade.name == CHECK_PREFIX + exercise and grade.manual_score is None:
+            if grade.name == CHECK_PREFIX + exercise and (doubted or grade.manual_score is None):
                 grade.needs_manual_grade = doubted or grade.auto_score is None
         self.gradebook.db.commit()
 
     def withdraw(self, record: Record) -> None:
-        """Take back the automatic scores of an earlier file, now that a broken one replaces it."""
-        if self.has(record):
-            self.enter(record, {}, set())
+        """Take back the automatic scores of an earlier file, now that a broken one replaces it.
+
+        The flags stay, so a settled doubt is still settled if the same work is handed in again.
+        """
+        for grade in notebook.grades if (notebook := self._find(record)) else ():
+            grade.auto_score = None
+        self.gradebook.db.commit()
 
     def marks(self, record: Record) -> Marks | None:
         if (notebook := self._find(record)) is None:
@@ -195,7 +213,7 @@ class Book:
 def _mark(grade: Grade) -> Mark:
     by_hand = grade.manual_score is not None
     score = grade.score if by_hand or grade.auto_score is not None else None
-    return Mark(score, grade.cell.max_score, by_hand, grade.needs_manual_grade)
+    return Mark(score, grade.cell.max_score, by_hand, grade.needs_manual_grade, grade.auto_score)
 
 
 def _address(course: store.Course) -> URL:

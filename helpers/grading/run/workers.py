@@ -81,7 +81,24 @@ class Grader:
         outcome.answers |= dict.fromkeys(anywhere, whole)
         cards = rendering.cards(marked, unit)
         notebooks = rendering.notebooks(marked, unit, cards)
-        return Graded(outcome, scores, *notebooks, rendering.details(marked, unit, cards))
+        details = rendering.details(marked, unit, cards)
+        # These two let `book.review` tell whether a hand mark rests on something that has changed.
+        details["nearby"] = _nearby(marked, unit)
+        details["files"] = record.files | {p.name: digest([p.read_bytes()]) for p in unit.own_files}
+        return Graded(outcome, scores, *notebooks, details)
+
+
+def _nearby(marked: Marked, unit: Unit) -> dict[str, list[str]]:
+    """For each written answer, the cells that the student added directly above or below it."""
+    nearby = {}
+    for piece in marked.pieces:
+        if (
+            piece.place is not None
+            and role_of(cell := unit.edition.cells[piece.place]) == "written"
+        ):
+            around = written._around(piece, marked.pieces)
+            nearby[grade_id(cell)] = [other.cell.source for other in around if other is not piece]
+    return nearby
 
 
 def _answers(marked: Marked, unit: Unit) -> dict[str, str]:
