@@ -1,4 +1,11 @@
+import os
+
 import pytest
+
+from helpers.grading.sandbox import consent
+
+# The tests grade only their own notebooks, also on systems that cannot confine them.
+os.environ[consent.VARIABLE] = "1"
 
 
 @pytest.hookimpl(tryfirst=True)

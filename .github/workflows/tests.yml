@@ -31,6 +31,10 @@ jobs:
           python-version: "3.11"
       - name: Set up and grade the examples, as a user would
         run: python run.py grade examples/submissions --out graded
+        if: runner.os != 'Windows' # these systems must pass the sandbox's self-test
+      - name: Set up and grade the examples, where the system has no sandbox
+        run: python run.py grade examples/submissions --out graded --allow-unconfined
+        if: runner.os == 'Windows'
       - name: Test, lint and check the types
         if: runner.os == 'Linux'
         run: bash .ci/run

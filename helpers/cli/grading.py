@@ -22,6 +22,7 @@ def _grade(args: argparse.Namespace) -> int:
         Terms.read(
             args.roster, args.due, args.late_penalty, args.extension, args.times, args.timezone
         ),
+        args.allow_unconfined,
     )
     news = done.changed, done.outdated, done.said
     print(publish.summary(done.standings, done.graded_now, done.fates, args.out, *news))
@@ -80,6 +81,7 @@ def add(commands: options.Commands) -> None:
     )
     options.solutions(grade)
     options.time_limit(grade)
+    options.allow_unconfined(grade)
     _term(grade)
     grade.set_defaults(action=_grade)
 

@@ -29,3 +29,8 @@ def solutions(command: argparse.ArgumentParser) -> None:
 def time_limit(command: argparse.ArgumentParser) -> None:
     limit = "processor time for one statement, or one call of an answer"
     command.add_argument("--time-limit", type=above_zero(float), metavar="SECONDS", help=limit)
+
+
+def allow_unconfined(command: argparse.ArgumentParser) -> None:
+    meaning = "where this computer cannot confine the notebooks' code, run it without asking"
+    command.add_argument("--allow-unconfined", action="store_true", help=meaning)

@@ -1,9 +1,10 @@
 """`simcourse grade`: takes a download in, grades what is new or asked for, and reports."""
 
+import copy
 import json
 import os
-import shutil
 import sys
+import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
@@ -22,7 +23,8 @@ from helpers.grading.intake import attempts, files, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, solved_units
 from helpers.grading.reports import lateness, likeness, publish
 from helpers.grading.run import workers
-from helpers.grading.run.marking import Marker, copy_files
+from helpers.grading.run.marking import Marker
+from helpers.grading.sandbox.consent import Consent
 from helpers.grading.sandbox.launcher import launcher
 from helpers.grading.term import Terms
 
@@ -49,6 +51,46 @@ class Batch:
         return all(s.record.current and not s.record.redo for s in self.standings)
 
 
+@dataclass(frozen=True)
+class _Request:
+    """What a run is asked to do. `told` are the units that the user has named."""
+
+    download: Path | None
+    listed: Sequence[files.File]
+    known: Mapping[str, Unit]
+    told: Collection[str]
+    regrade: bool
+    seconds: float | None
+
+    def take_in(self, course: store.Course) -> list[Fate]:
+        if self.download is None:
+            return []
+        zipped, units = self.download.is_file(), [*self.known.values()]
+        return attempts.take_in(self.listed, zipped, units, course, self.told)
+
+    def scope(self, course: store.Course, fates: list[Fate]) -> Collection[str]:
+        """The units that the run is for."""
+        if self.told:
+            return self.told
+        if self.download:
+            return purpose.usual((fate.student, fate.unit) for fate in fates)
+        return self.known.keys() & {record.unit for record in course.records()}
+
+    def would_run_code(self, course: store.Course) -> bool:
+        """Find out on a copy of the course's records, so that the course itself is not changed."""
+        with tempfile.TemporaryDirectory() as folder:
+            draft = store.Course(Path(folder), copy.deepcopy(course.state))
+            for record in course.records():
+                draft.put(record)
+            scope = self.scope(draft, self.take_in(draft))
+            _ask_again(draft, self.known, scope, self.regrade, self.seconds)
+            return any(
+                not record.current or record.redo or not course.path("autograded", record).is_file()
+                for record in draft.records()
+                if record.unit in self.known and not record.problem
+            )
+
+
 def grade(
     download: Path | None,
     out: Path,
@@ -58,11 +100,14 @@ def grade(
     units: Sequence[str] = (),
     regrade: bool = False,
     terms: Terms | None = None,
+    allow_unconfined: bool = False,
 ) -> Batch:
     """`solutions` and `seconds`, the limit for one statement or call, are remembered by the course.
 
     `units` are those that the download is for. `regrade` marks them again; with neither them nor a
     download, it marks the whole course again. The deadline in `terms` is for the same units.
+
+    Where the system cannot confine students' code, the user is asked, unless `allow_unconfined`.
     """
     terms = terms or Terms()
     if download is None and not regrade and terms == Terms():
@@ -81,16 +126,17 @@ def grade(
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
         terms = terms.checked(store.Course(out, state), told, {each.owner for each in handed})
+        request = _Request(download, listed, known, told, regrade, seconds)
+        consent = Consent(sandbox, allow_unconfined)
+        if not consent.settled and request.would_run_code(store.Course(out, state)):
+            consent.require()
         with store.opened(out, create=True) as course, gradebook.opened(course) as book:
             logged = len(changes.log(course))
             changes.settle(course, status.standings(book))
             course.state.solutions = str(solutions.resolve()) if solutions else ""
             course.state.seconds = seconds or course.state.seconds or CALL_SECONDS
-            fates = []
+            fates = request.take_in(course)
             if download:
-                fates = attempts.take_in(
-                    listed, download.is_file(), [*known.values()], course, told
-                )
                 publish.write_fates(course, fates)
             if not (records := course.records()) and download:
                 raise UsageError(f"{download} holds no notebook; see {out / 'files.csv'}.")
@@ -100,9 +146,7 @@ def grade(
             }
             for unit in used.values():
                 book.stage(unit)
-            scope = told or (
-                purpose.usual((f.student, f.unit) for f in fates) if download else used
-            )
+            scope = request.scope(course, fates)
             if download:
                 course.state.assigned = sorted({*course.state.assigned, *scope} - {NO_UNIT})
             course.save()
@@ -111,6 +155,7 @@ def grade(
             due = [record for record in course.records() if _is_due(record, used, book)]
             marker = Marker(sandbox, course.state.seed, course.state.seconds)
             if due:
+                consent.require()  # in case the gradebook has lost marks that the records know of
                 _grade_due(workers.Grader(marker, used, course.root), due, jobs or _cores(), book)
             standings = publish.publish(book)
             changed = changes.log(course)[logged:]
@@ -196,7 +241,7 @@ def _withdraw(record: Record, book: gradebook.Book) -> None:
     if record.outcome:
         book.withdraw(record)
         for step in ("submitted", "autograded"):
-            shutil.rmtree(book.course.path(step, record).parent, ignore_errors=True)
+            book.course.files.remove(book.course.path(step, record).parent)
     record.current, record.redo = True, ""
     book.course.put(record)
 
@@ -231,9 +276,10 @@ def _store(record: Record, graded: workers.Graded, book: gradebook.Book) -> None
     for step, text in (("submitted", graded.submitted), ("autograded", graded.autograded)):
         path = course.path(step, record)
         if record.outcome:
-            shutil.rmtree(path.parent, ignore_errors=True)
-        store.write(path, text)
-        copy_files(beside, path.parent)
+            course.files.remove(path.parent)
+        course.files.write(path, text)
+        for name, source in beside.items():
+            course.files.write(path.parent / name, source.read_bytes())
     store.write(course.details_path(record), json.dumps(graded.details))
     before = record.outcome.answers if record.outcome and not record.current else {}
     changed = {

@@ -1,6 +1,7 @@
 """A Gradescope autograder for one unit: the zip, and what its `run_autograder` runs."""
 
 import copy
+import faulthandler
 import json
 import secrets
 import sys
@@ -32,6 +33,8 @@ from helpers.problems import login_of
 _SCRIPTS = ("setup.sh", "run_autograder")
 #: Gradescope allows 10 minutes by default, and gives 0 to a run that it has to stop.
 _SECONDS = 510
+#: If the grader itself hangs, it is ended after this long, and the results so far stand.
+_LAST_SECONDS = 550
 #: Its default memory, the most that it offers, and what the grader's own processes need.
 _DEFAULT_MEMORY, _MOST_MEMORY, _OWN_MEMORY = 768_000_000, 6_500_000_000, 420_000_000
 
@@ -154,5 +157,6 @@ def _save(root: Path, found: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
+    faulthandler.dump_traceback_later(_LAST_SECONDS, exit=True)
     save = partial(_save, Path(sys.argv[1]))
     save(results(Path(sys.argv[1]), save))

@@ -1,4 +1,4 @@
-"""Confines a student's process as far as the system can, and says what is left unprotected."""
+"""Has the system confine a student's process, and has the words for what is left unprotected."""
 
 import ctypes
 import os
@@ -14,13 +14,11 @@ from pathlib import Path
 import psutil
 
 import helpers
-from helpers.grading.sandbox import landlock, seccomp
-from helpers.grading.sandbox.messages import Job
+from helpers.grading.sandbox import landlock, seatbelt, seccomp
 
-#: Set this to "portable" to run as on macOS and Windows: no fork, and no help from the kernel.
+#: Set this to "portable" to run as on Windows: no fork, and no confinement by the system.
 SWITCH = "SIMCOURSE_SANDBOX"
 
-MEMORY_BYTES = Job.memory
 FILE_BYTES = 20_000_000
 OPEN_FILES = 128
 
@@ -32,14 +30,23 @@ _SYSTEM = (
     *("/lib", "/lib64", "/usr/lib", "/usr/lib64", "/usr/local/lib", "/etc/ld.so.cache"),
     *("/usr/share/fonts", "/usr/share/zoneinfo", "/etc/localtime", "/sys/devices/system/cpu"),
     "/dev/urandom",
+    # On macOS: the system's own libraries and fonts, and those of Homebrew and MacPorts.
+    *("/System/Library", "/System/Volumes/Preboot/Cryptexes", "/Library/Fonts"),
+    *("/opt/homebrew/Cellar", "/usr/local/Cellar", "/opt/local/lib"),
 )
 _MAIN = ("numpy", "scipy", "matplotlib")
 _PR_SET_PDEATHSIG, _PR_SET_NO_NEW_PRIVS = 1, 38
 _CAPABILITIES_V3 = 0x20080522
 
 
+def system() -> str:
+    """The system whose confinement is to be used, or "portable" for none."""
+    return "portable" if os.environ.get(SWITCH) == "portable" else sys.platform
+
+
 def portable() -> bool:
-    return sys.platform != "linux" or os.environ.get(SWITCH) == "portable"
+    """Whether processes are started one by one, and not forked."""
+    return system() != "linux"
 
 
 def library_paths(private: Iterable[Path]) -> tuple[list[str], list[str]]:
@@ -77,27 +84,27 @@ def library_paths(private: Iterable[Path]) -> tuple[list[str], list[str]]:
     return readable, listable
 
 
-def confine(job: Job) -> list[str]:
-    """Confine this process, which must have one thread. Returns what its code can still do."""
+def confine(readable: list[str], listable: list[str], scratch: str) -> None:
+    """Have the system confine this process as far as it can. `trial` finds out how far that is."""
+    paths = readable, listable, [scratch, os.devnull]
+    if system() == "darwin":
+        seatbelt.restrict(*paths)
+    elif system() == "linux":  # the process must have only one thread
+        libc = ctypes.CDLL(None)
+        zero = ctypes.c_ulong(0)
+        libc.prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL), zero, zero, zero)
+        libc.prctl(_PR_SET_NO_NEW_PRIVS, ctypes.c_ulong(1), zero, zero, zero)
+        if landlock.version():
+            landlock.restrict(*paths)
+        # Root keeps its user id, so that it can read its own files, but none of its powers.
+        libc.capset(struct.pack("Ii", _CAPABILITIES_V3, 0), bytes(24))
+        seccomp.restrict()
+
+
+def set_limits(memory: int) -> None:
+    """Have Linux hold this process to its limits. The supervisor also measures it, everywhere."""
     if portable():
-        return [FILES, PROGRAMS]
-    _set_limits(job.memory)
-    libc = ctypes.CDLL(None)
-    zero = ctypes.c_ulong(0)
-    libc.prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL), zero, zero, zero)
-    libc.prctl(_PR_SET_NO_NEW_PRIVS, ctypes.c_ulong(1), zero, zero, zero)
-    open_to = []
-    if version := landlock.version():
-        landlock.restrict([*job.readable, job.folder], job.listable, [job.scratch, os.devnull])
-        open_to += [EMPTYING] if version < 3 else []
-    else:
-        open_to.append(FILES)
-    # Root keeps its user id, so that it can read its own files, but none of its powers.
-    libc.capset(struct.pack("Ii", _CAPABILITIES_V3, 0), bytes(24))
-    return open_to if seccomp.restrict() else [*open_to, PROGRAMS]
-
-
-def _set_limits(memory: int) -> None:
+        return
     import resource
 
     limits = {
@@ -117,6 +124,6 @@ def warning(open_to: Iterable[str]) -> str:
     if not (abilities := sorted(set(open_to))):
         return ""
     return (
-        f"Students' code was not fully confined on this system: it could {'; '.join(abilities)}. "
-        "Limits on time, memory and output still held. For full confinement, grade on Linux."
+        "Students' code was not fully confined on this system. Code that was written to do harm "
+        f"could {'; '.join(abilities)}. The limits on time, memory and output still held."
     )

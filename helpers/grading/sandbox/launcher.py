@@ -6,13 +6,13 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from helpers.grading.sandbox import confine
+from helpers.grading.sandbox import confine, trial
 
 _COMMAND = (sys.executable, "-P", "-m", "helpers.grading.sandbox.server")
 #: The only variables that a student's process inherits. Others may hold seeds or passwords.
@@ -37,18 +37,26 @@ def _environment() -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Launcher:
-    """Any worker may use it. `control` is the server's socket, or None where there is no server."""
+    """Any worker may use it. Before it runs other people's code, see `consent`.
+
+    control: the server's socket, or None where there is no server.
+    open_to: what the self-test found that a process can do, though it should be denied.
+    fault:   why the system's confinement could not be used, if it failed the self-test.
+    """
 
     control: socket.socket | None
     temporary: Path
     readable: list[str]
     listable: list[str]
+    environment: dict[str, str]
+    open_to: list[str]
+    fault: str = ""
 
     @contextmanager
     def process(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
         """The streams from and to a new process, which waits for its job."""
         if self.control is None:
-            yield from _spawn()
+            yield from _spawn(self.environment)
             return
         ours, theirs = socket.socketpair()
         with theirs:
@@ -60,10 +68,10 @@ class Launcher:
                 ours.shutdown(socket.SHUT_RDWR)
 
 
-def _spawn() -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+def _spawn(environment: dict[str, str]) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
     pipe = subprocess.PIPE
     with subprocess.Popen(
-        _COMMAND, stdin=pipe, stdout=pipe, env=_environment(), start_new_session=True
+        _COMMAND, stdin=pipe, stdout=pipe, env=environment, start_new_session=True
     ) as process:
         assert process.stdout is not None and process.stdin is not None
         try:
@@ -76,26 +84,40 @@ def _spawn() -> Iterator[tuple[IO[bytes], IO[bytes]]]:
 
 
 @contextmanager
-def launcher(private: Iterable[Path]) -> Iterator[Launcher]:
+def _server(temporary: Path, environment: dict[str, str]) -> Iterator[socket.socket]:
+    control, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with theirs:
+        server = subprocess.Popen(
+            [*_COMMAND, str(theirs.fileno())],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            cwd=temporary,
+            env=environment,
+            start_new_session=True,
+        )
+    try:
+        with control:
+            yield control
+    finally:
+        server.kill()
+        server.wait()
+
+
+@contextmanager
+def launcher(private: Sequence[Path]) -> Iterator[Launcher]:
     """A launcher whose processes cannot read `private`, even where it lies among the libraries."""
     with ExitStack() as stack:
         folder = tempfile.TemporaryDirectory(prefix="simcourse-", ignore_cleanup_errors=True)
-        temporary = Path(stack.enter_context(folder))
-        if confine.portable():
-            yield Launcher(None, temporary, [], [])
-            return
-        control, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        with theirs:
-            server = subprocess.Popen(
-                [*_COMMAND, str(theirs.fileno())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                cwd=temporary,
-                env=_environment(),
-                start_new_session=True,
-            )
-        stack.callback(server.wait)
-        stack.callback(server.kill)
-        stack.enter_context(control)
-        yield Launcher(control, temporary, *confine.library_paths([*private, temporary]))
+        temporary, environment = Path(stack.enter_context(folder)), _environment()
+        # The server loads its libraries while the self-test runs.
+        control = None
+        if not confine.portable():
+            control = stack.enter_context(_server(temporary, environment))
+        readable, listable = confine.library_paths([*private, temporary])
+        try:
+            open_to, fault = trial.open_to(temporary, private, readable, listable, environment), ""
+        except trial.Broken as broken:
+            open_to, fault = [confine.FILES, confine.PROGRAMS], str(broken)
+            control, environment[confine.SWITCH] = None, "portable"
+        yield Launcher(control, temporary, readable, listable, environment, open_to, fault)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from helpers.grading.sandbox.confine import MEMORY_BYTES
+from helpers.grading.sandbox.messages import MEMORY_BYTES
 
 SCRATCH_BYTES = 200_000_000
 SCRATCH_FILES = 2_000
@@ -39,7 +39,11 @@ class Meter:
     def seconds(self) -> float:
         with suppress(psutil.Error):
             now, processor = time.monotonic(), self._processor()
-            if not psutil.LINUX or self.process.status() in _WAITING:
+            status = self.process.status()
+            if status == psutil.STATUS_STOPPED:
+                # Whoever paused it, its answer should neither be blamed nor wait for ever.
+                self.process.resume()
+            if not psutil.LINUX or status in _WAITING:
                 idle = min(now - self.read_at, _LONGEST_GAP) - (processor - self.processor)
                 self.asleep += max(idle, 0) * _SLEEP_WEIGHT
             self.read_at, self.processor = now, processor

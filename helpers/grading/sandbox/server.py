@@ -73,7 +73,8 @@ def _serve(control: socket.socket) -> None:
 
 
 def _end_with(parent: psutil.Process) -> None:
-    while parent.is_running():
+    # A confined process may be unable to look at its parent. Only Windows keeps a dead one's id.
+    while parent.is_running() if sys.platform == "win32" else os.getppid() == parent.pid:
         time.sleep(0.5)
     os._exit(1)
 

@@ -27,7 +27,7 @@ from helpers.checks.mending import with_mend
 from helpers.checks.observation import Failure, Observation
 from helpers.checks.probe import probe
 from helpers.exercises import registry
-from helpers.grading.sandbox import confine, messages, outputs, shell, steps, versions
+from helpers.grading.sandbox import confine, guard, messages, outputs, shell, steps, versions
 
 _MOST_ERRORS = 3
 
@@ -41,8 +41,10 @@ def run(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     # Last on the path, so that a student's file can add a module but never replace one.
     sys.path.append(job.folder)
     sys.dont_write_bytecode = True
-    open_to = confine.confine(job)
-    messages.send(outgoing, {"pid": os.getpid(), "open_to": open_to})
+    confine.set_limits(job.memory)
+    confine.confine([*job.readable, job.folder], job.listable, job.scratch)
+    guard.install(job.scratch)
+    messages.send(outgoing, {"pid": os.getpid()})
     messages.receive(incoming)  # the supervisor has begun to measure this process
     _Session(job, outgoing).run()
 

@@ -79,7 +79,8 @@ def run(
 
     `probed` is called whenever another exercise has its observation.
     """
-    result = Run(stops={cell: list(statements) for cell, statements in job.stops.items()})
+    stops = {cell: list(statements) for cell, statements in job.stops.items()}
+    result = Run(open_to=launcher.open_to, stops=stops)
     for _ in range(MOST_PROCESSES):
         scratch = tempfile.mkdtemp(dir=launcher.temporary)
         furnish(Path(scratch))
@@ -146,14 +147,13 @@ class _Attempt:
             hello = (self.inbox.get(timeout=_START_SECONDS) or ({}, b""))[0]
             if "pid" not in hello:
                 raise RuntimeError(f"the sandbox did not start. {hello.get('failed', '')}")
-            self.result.open_to = hello["open_to"]
             meter = Meter(hello["pid"], Path(self.job.scratch), self.job.memory)
             try:
                 messages.send(writer, {"begin": True})
                 return self._follow(meter)
             finally:
                 self.result.seconds += meter.seconds()
-                meter.kill(children_too=confine.PROGRAMS in hello["open_to"])
+                meter.kill(children_too=confine.PROGRAMS in self.result.open_to)
         finally:
             self.closed.set()
 
