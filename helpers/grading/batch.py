@@ -1,7 +1,6 @@
 """`simcourse grade`: takes a download in, grades what is new or asked for, and reports."""
 
 import copy
-import json
 import os
 import sys
 import tempfile
@@ -16,7 +15,7 @@ from tqdm import tqdm
 from helpers.checks.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading.book import changes, deadlines, gradebook, status, store
+from helpers.grading.book import changes, deadlines, gradebook, review, status, store
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.intake import attempts, files, owners, purpose
@@ -265,8 +264,8 @@ def _failed(record: Record, concern: str, book: gradebook.Book) -> None:
     if record.current and record.outcome:
         record.outcome.concerns = list(dict.fromkeys([*record.outcome.concerns, concern]))
         return
-    answers = record.outcome.answers if record.outcome else {}
-    record.outcome = Outcome("", answers=answers, concerns=[concern])
+    # The rest of the earlier outcome is kept, to be compared with the next one.
+    record.outcome = replace(record.outcome or Outcome(""), reasons={}, concerns=[concern])
     book.withdraw(record)
 
 
@@ -280,12 +279,7 @@ def _store(record: Record, graded: workers.Graded, book: gradebook.Book) -> None
         course.files.write(path, text)
         for name, source in beside.items():
             course.files.write(path.parent / name, source.read_bytes())
-    store.write(course.details_path(record), json.dumps(graded.details))
-    before = record.outcome.answers if record.outcome and not record.current else {}
-    changed = {
-        cell for cell, answer in before.items() if graded.outcome.answers.get(cell) != answer
-    }
-    book.enter(record, graded.scores, changed, graded.outcome.doubts)
+    review.enter(book, record, graded.outcome, graded.scores, graded.details)
     record.causes += filter(None, [record.redo])
     record.outcome, record.current, record.redo = graded.outcome, True, ""
     record.outcome.fingerprint = _code_digest()
