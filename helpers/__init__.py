@@ -7,8 +7,6 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from helpers import moved
-
 if TYPE_CHECKING:
     from helpers.exercises.selfcheck import check, hint
     from helpers.problems.problem import personal, practice
@@ -19,7 +17,6 @@ _HOMES = {
     **dict.fromkeys(["personal", "practice"], "helpers.problems.problem"),
 }
 
-moved.install()
 if sys.platform == "emscripten":
     from helpers.browser import integers, stack
 

@@ -9,7 +9,6 @@ import hashlib
 import os
 import stat
 import sys
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
@@ -22,6 +21,8 @@ Content = str | bytes
 
 #: The usual name of a folder's record. Each line has a SHA-256 digest and the name of a file.
 RECORD = ".simcourse-written"
+#: In a record, this precedes the digest of an adopted file.
+_ADOPTED = "?"
 
 
 def write(path: Path, content: Content, private: bool = False) -> None:
@@ -82,11 +83,17 @@ class Folder:
         self.root = root
         self.record = root / record
         self.private = private
+        #: Where adopted files are copied before they are replaced or removed.
+        self.backup = root / "before-upgrade"
+        self._backup_announced = False
 
     def is_ours(self, path: Path) -> bool:
-        """Whether this is a file that we wrote, with no change since."""
-        known = self._written.get(self._name(path), ())
-        return bool(known) and path.is_file() and _digest(path.read_bytes()) in known
+        """Whether this is a file that we wrote or adopted, with no change since."""
+        known = self._written.get(self._name(path))
+        if not (known and path.is_file()):
+            return False
+        digest = _digest(path.read_bytes())
+        return digest in known or _ADOPTED + digest in known
 
     def require_replaceable(self, paths: Iterable[Path]) -> None:
         """Refuse to go on if writing these files would displace anything of the user's."""
@@ -104,11 +111,15 @@ class Folder:
 
     def write(self, path: Path, content: Content) -> None:
         """Write one file. A user's own version of it is first renamed, and they are told so."""
-        if not _holds(path, content) and os.path.lexists(path) and not self.is_ours(path):
+        if _holds(path, content):
+            self._note({path: content})
+            return
+        if self.is_ours(path):
+            self._back_up(path)
+        elif os.path.lexists(path):
             self._keep(path)
         self._note({path: content})
-        if not _holds(path, content):
-            write(path, content, self.private)
+        write(path, content, self.private)
 
     def remove(self, path: Path) -> None:
         """Remove what is ours of a file or a folder, and then the folders that are left empty."""
@@ -117,6 +128,7 @@ class Folder:
                 self.remove(child)
             _remove_if_empty(path)
         elif self.is_ours(path):
+            self._back_up(path)
             with _naming(path):
                 path.unlink()
 
@@ -127,56 +139,52 @@ class Folder:
         """
         new = {path: content for path, content in contents.items() if not _holds(path, content)}
         self.require_replaceable(new)
+        for path in filter(Path.exists, new):
+            self._back_up(path)
         self._note(contents)
         write_all(new, self.private)
         current = {self._name(path): {_digest(content)} for path, content in contents.items()}
         for name in self._written.keys() - current.keys() if complete else ():
-            if self.is_ours(path := self.root / name):
-                self.remove(path)
+            if self.is_ours(self.root / name):
+                self.remove(self.root / name)
                 for parent in Path(name).parents[:-1]:
                     _remove_if_empty(self.root / parent)
             del self._written[name]
         self._written.update(current)
-        lines = [_line(name, d) for name in sorted(self._written) for d in self._written[name]]
-        write(self.record, "".join(lines), self.private)
+        self.save()
         return list(new)
 
-    def adopt(self, paths: Iterable[Path], backup: Path) -> None:
-        """Take over the files of a release that kept no record.
+    def adopt(self, paths: Iterable[Path]) -> None:
+        """Take over the files of a release that kept no record. Follow with `update` or `save`.
 
-        Nobody can tell whether they were edited, so a copy of each goes into the folder `backup`.
+        Nobody can tell whether they were edited, so each is backed up before it is replaced.
         """
-        found = {
-            path: path.read_bytes()
-            for path in paths
-            if path.is_file() and not path.is_symlink() and self._name(path) not in self._written
-        }
-        if found:
-            backup = unused(backup)
-            create({backup / self._name(path): raw for path, raw in found.items()}, private=True)
-            self._note(found)
-            _say(
-                f"An earlier version of simcourse wrote files in {self.root}. In case you edited "
-                f"any of them, copies are kept in {backup}. Delete that folder if you did not."
-            )
+        for path in filter(Path.is_file, paths):
+            self._written.setdefault(self._name(path), {_ADOPTED + _digest(path.read_bytes())})
+
+    def save(self) -> None:
+        entries = sorted((name, digest) for name in self._written for digest in self._written[name])
+        text = "".join(_line(name, digest) for name, digest in entries)
+        if not _holds(self.record, text):
+            write(self.record, text, self.private)
 
     @cached_property
     def _written(self) -> dict[str, set[str]]:
-        written = defaultdict(set)
+        """The digests of the versions that we wrote, by the name of the file."""
+        written: dict[str, set[str]] = {}
         with suppress(FileNotFoundError, NotADirectoryError):
-            for line in self.record.read_text("utf-8", "replace").splitlines():
+            for line in self.record.read_text("utf-8", "surrogateescape").split("\n"):
                 digest, _, name = line.partition("  ")
                 if name and ".." not in Path(name).parts and not Path(name).anchor:
-                    written[name].add(digest)
-        return dict(written)
+                    written.setdefault(name, set()).add(digest)
+        return written
 
     def _name(self, path: Path) -> str:
-        for root, full in (
-            (self.root, path),
-            (self.root.resolve(), path.parent.resolve() / path.name),
-        ):
-            if full.is_relative_to(root) and ".." not in full.relative_to(root).parts:
-                return full.relative_to(root).as_posix()
+        if path.is_relative_to(self.root) and ".." not in path.relative_to(self.root).parts:
+            return path.relative_to(self.root).as_posix()
+        root, full = self.root.resolve(), path.parent.resolve() / path.name
+        if full.is_relative_to(root):
+            return full.relative_to(root).as_posix()
         return f"(elsewhere) {path.name}"
 
     def _note(self, contents: Mapping[Path, Content]) -> None:
@@ -187,18 +195,33 @@ class Folder:
             if digest not in (known := self._written.setdefault(name, set())):
                 known.add(digest)
                 lines.append(_line(name, digest))
-        if lines:
-            if not self.record.exists():
-                write(self.record, "", self.private)
+        if not self.record.exists():
+            self.save()
+        elif lines:
             with _naming(self.record), self.record.open("ab") as record:
                 # The first newline ends a line that a full disk may have cut short.
-                record.write("".join(["\n", *lines]).encode(errors="replace"))
+                record.write(_as_bytes("".join(["\n", *lines])))
 
     def _keep(self, path: Path) -> None:
-        kept = unused(path.with_stem(f"{path.stem} (yours)"))
+        # nbgrader takes every file that ends in .ipynb for a part of the submission.
+        is_notebook = path.suffix == ".ipynb"
+        name = f"{path.name}.yours" if is_notebook else f"{path.stem} (yours){path.suffix}"
+        kept = unused(path.with_name(name))
         with _naming(path):
             path.rename(kept)
-        _say(f"{path} was not as simcourse wrote it, so your version is kept as {kept.name}.")
+        _say(f"{path} is not as simcourse wrote it, so your version is kept as {kept.name}.")
+
+    def _back_up(self, path: Path) -> None:
+        name, content = self._name(path), path.read_bytes()
+        if _digest(content) in self._written[name]:
+            return
+        write(unused(self.backup / name), content, private=True)
+        if not self._backup_announced:
+            self._backup_announced = True
+            _say(
+                "Files from an earlier version of simcourse are being replaced. In case you edited "
+                f"any of them, they are kept in {self.backup}. You may delete that folder."
+            )
 
 
 def unused(path: Path) -> Path:
@@ -289,7 +312,7 @@ def _holds(path: Path, content: Content) -> bool:
 
 
 def _as_bytes(content: Content) -> bytes:
-    return content.encode() if isinstance(content, str) else content
+    return content.encode(errors="surrogateescape") if isinstance(content, str) else content
 
 
 def _digest(content: Content) -> str:

@@ -27,7 +27,8 @@ from tests.browser_tools import static_server
 #: The release whose packages the carrier has. The interpreter is the one that users get.
 _PACKAGES_OF = "314.0.3"
 _CARRIER = "open-webui==0.12.4"
-_KEPT = Path(__file__).resolve().parent.parent / ".pyodide" / PYODIDE_VERSION
+_CHOICE = hashlib.sha256(" ".join(pyodide.PACKAGES).encode()).hexdigest()[:8]
+_KEPT = Path(__file__).resolve().parent.parent / ".pyodide" / f"{PYODIDE_VERSION}-{_CHOICE}"
 
 
 class Unavailable(Exception):

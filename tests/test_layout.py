@@ -12,13 +12,11 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from helpers import moved
-
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 # What each part of `helpers` may import, beside itself and the leaves.
-LEAVES = {"errors", "palette", "arguments", "files", "moved", "browser"}
+LEAVES = {"errors", "palette", "arguments", "files", "browser"}
 MAY_IMPORT = {
     "__init__": {"exercises", "problems"},
     "cli": {"grading", "course", "site"},
@@ -89,14 +87,6 @@ def test_the_toolkit_imports_no_notebooks_exercises():
     for module, names in IMPORTS.items():
         if re.fullmatch(r"helpers\.exercises\.\w+", module):
             assert not [name for name in names if re.search(r"\.(units|homework)\.", name)], module
-
-
-def test_nothing_uses_an_old_path():
-    old = {f"helpers.{name}" for name in moved.MOVED}
-    for folder in "helpers", "tests", "benchmarks", "examples":
-        for path in (ROOT / folder).rglob("*.py"):
-            used = {name if name in old else module_of(name) for name in imported(path)}
-            assert not used & old, path
 
 
 @pytest.mark.parametrize(

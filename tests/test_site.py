@@ -25,6 +25,7 @@ UNITS = [
     for path in editions.notebooks_in(editions.SOLUTIONS, reference=True)
 ]
 UNIT = "07_poisson_process"
+MINE = ("CNAME", "docs/syllabus.pdf", "_images/campus.png")
 PLANTED = ("quokka", "wombat", "numbat", "dunnart")
 
 expect.set_options(timeout=120_000)
@@ -59,7 +60,7 @@ def small_course(root, change=lambda notebook: None, guide=None):
 def site(tmp_path_factory):
     """Its notebooks are never run here, as they would fetch Pyodide from the internet."""
     out = tmp_path_factory.mktemp("site") / "le livre d'été"
-    assert cli.main(["site", str(out), "--lite"]) == 0
+    assert cli.main(["site", str(out), "--lite", "--with-solutions"]) == 0
     return out
 
 
@@ -85,10 +86,11 @@ def bare_site(site, tmp_path_factory):
     )
     root = small_course(tmp_path_factory.mktemp("course"), plant, guide)
     out = shutil.copytree(site, root / "site")
-    (out / "CNAME").write_text("mine")
+    for name in MINE:
+        (out / name).write_text("mine")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(build, "build", functools.partial(build.build, root=root))
-        assert cli.main(["site", str(out), "--no-solutions"]) == 0
+        assert cli.main(["site", str(out)]) == 0
     return out
 
 
@@ -227,7 +229,7 @@ def test_the_switch_leaves_no_trace_of_a_solution_in_any_file(bare_site):
 
 def test_a_rebuild_removes_its_own_old_pages_and_keeps_other_files(bare_site):
     assert [path.stem for path in (bare_site / "notebooks").iterdir()] == [UNIT]
-    assert (bare_site / "CNAME").read_text() == "mine"
+    assert [(bare_site / name).read_text() for name in MINE] == ["mine"] * 3
 
 
 def test_a_guide_links_to_pages_and_never_to_the_files_of_the_repository(bare_site):

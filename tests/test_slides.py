@@ -110,11 +110,15 @@ def test_a_deck_has_pictures_under_their_headings_and_nothing_of_the_answers(tmp
 def test_only_its_own_files_are_replaced(tmp_path, capsys):
     assert main(own(tmp_path, picture("old"))) == main(own(tmp_path, picture("new"))) == 0
     assert read(tmp_path / "out/15_mine.html").img["alt"] == "new"
+    with (tmp_path / "out/15_mine.html").open("a") as deck:
+        deck.write("<p>A slide of my own</p>")
+    assert main(own(tmp_path, picture("newer"))) == 2
+    assert "A slide of my own" in (tmp_path / "out/15_mine.html").read_text("utf-8")
     mine = tmp_path / "07_poisson_process.html"
     mine.write_text("mine")
     assert main(["slides", str(tmp_path), "--units", "6", "7"]) == main(["slides", str(mine)]) == 2
     said = capsys.readouterr().err
-    assert f"did not make {mine}" in said and "is a file" in said
+    assert f"{mine} exists, and simcourse has no record" in said and "is a file" in said
     assert [path.read_text() for path in tmp_path.glob("*.html")] == ["mine"]
 
 

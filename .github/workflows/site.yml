@@ -24,7 +24,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: python run.py site site --lite --no-solutions
+      - run: python run.py site site --lite
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site

@@ -11,7 +11,9 @@ def _site(args: argparse.Namespace) -> int:
 
     runnable = args.lite or args.pyodide is not None
     out = args.dir or build.DEFAULT_FOLDER
-    front = build.build(out, not args.no_solutions, runnable=runnable, runtime=args.pyodide)
+    front = build.build(out, args.with_solutions, runnable=runnable, runtime=args.pyodide)
+    if args.with_solutions:
+        print("The site shows the solutions. Anyone who can open it can read them.")
     if runnable:
         print(
             f"The site is built in {out.resolve()}. Its notebooks run only from a web server. To "
@@ -35,7 +37,13 @@ def _slides(args: argparse.Namespace) -> int:
 def add(commands: options.Commands) -> None:
     site = commands.add_parser("site", help="build the course as a static website")
     site.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="default: site")
-    site.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
+    shown = site.add_mutually_exclusive_group()
+    shown.add_argument(
+        "--with-solutions",
+        action="store_true",
+        help="show every model answer and marking guide, those of the problem sets included",
+    )
+    shown.add_argument("--no-solutions", action="store_true", help="leave them out; the default")
     site.add_argument("--lite", action="store_true", help="let the notebooks run in the browser")
     served = "as --lite, but serve this copy of Pyodide; default: readers get it from its makers"
     site.add_argument("--pyodide", type=Path, metavar="DIR", help=served)

@@ -8,7 +8,9 @@ from urllib.parse import unquote
 
 from nbformat import NotebookNode
 from nbgrader import preprocessors
+from nbgrader.utils import compute_checksum
 
+from helpers import files
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
 from helpers.exercises import registry
@@ -94,7 +96,7 @@ def _require_personal(solution: NotebookNode, name: str, kind: str) -> None:
         )
 
 
-def _require_nothing_given_away(edition: NotebookNode) -> None:
+def require_nothing_given_away(edition: NotebookNode) -> None:
     """A model answer or a note shows by its form, even when its cell has lost its metadata."""
     for before, cell in zip(edition.cells, edition.cells[1:]):
         tags = [tag.lower() for tag in cell.metadata.get("tags", ())]
@@ -116,26 +118,51 @@ def build(
     """Bring `notebooks` into step, and return the files that differed. `check` writes nothing."""
     if solutions.resolve() == notebooks.resolve():
         raise UsageError("The student edition would overwrite the solutions: name another folder.")
+    if notebooks.exists() and not notebooks.is_dir():
+        raise UsageError(f"{notebooks} is a file; name a folder for the student edition.")
     sources = editions.notebooks_in(solutions, units, reference=True)
     wanted = {path.name: path.read_text("utf-8") for path in registry.load_own(solutions)}
     for path in sources:
         name = path.relative_to(solutions).as_posix()
         try:
             edition = student_edition(editions.read(path), notebooks / name)
-            _require_nothing_given_away(edition)
+            require_nothing_given_away(edition)
             wanted[name] = editions.text(edition)
         except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
             raise UsageError(f"{path.name}: {error}") from error
-    stale = []
-    for name, content in wanted.items():
-        target = notebooks / name
-        if not target.is_file() or target.read_text("utf-8", "replace") != content:
-            stale.append(target)
-            if not check:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_text(content, "utf-8", newline="\n")
-    if check and not units:
-        kept = {notebooks / name for name in wanted}
-        there = editions.found_in(notebooks) + editions.reference_in(notebooks)
-        stale += [path for path in there if path not in kept]
-    return stale
+    contents = {notebooks / name: content for name, content in wanted.items()}
+    if check:
+        return _out_of_step(notebooks, contents, complete=not units)
+    folder = files.Folder(notebooks)
+    if not folder.record.exists() and (earlier := list(filter(_is_untouched, _within(notebooks)))):
+        folder.adopt([*earlier, *notebooks.glob(registry.OWN_FILES)])
+    return folder.update(contents)
+
+
+def _within(folder: Path) -> list[Path]:
+    return editions.found_in(folder) + editions.reference_in(folder)
+
+
+def _out_of_step(notebooks: Path, contents: dict[Path, str], complete: bool) -> list[Path]:
+    differing = [
+        path
+        for path, content in contents.items()
+        if not path.is_file() or path.read_text("utf-8", "replace") != content
+    ]
+    return differing + [path for path in _within(notebooks) if complete and path not in contents]
+
+
+def _is_untouched(path: Path) -> bool:
+    """Whether this is a student edition from before `build` kept a record, with no work in it."""
+    try:
+        notebook = editions.read(path)
+    except UsageError:
+        return False
+    if any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells):
+        return False
+    if listed := handed_out.listed(notebook.metadata):
+        return all(handed_out.digest(cell.source) in listed for cell in notebook.cells)
+    graded = [cell for cell in notebook.cells if editions.grade_id(cell)]
+    return bool(graded) and all(
+        cell.metadata.nbgrader.get("checksum") == compute_checksum(cell) for cell in graded
+    )

@@ -59,6 +59,11 @@ def named(units: Sequence[str], stems: Collection[str]) -> list[str]:
 
 def notebooks_in(folder: Path, units: Sequence[str] = (), reference: bool = False) -> list[Path]:
     """A folder's notebooks, with or without the `reference`: all, or those that `units` name."""
+    if folder == SOLUTIONS and not folder.is_dir():
+        raise UsageError(
+            "This is the students' package, which has no solutions. Its commands are start, check "
+            "and update. Instructors work from a clone of the whole repository."
+        )
     if not (paths := found_in(folder) + reference_in(folder) * reference):
         cause = "holds no notebook" if folder.is_dir() else "is not a folder"
         raise UsageError(f"{folder} {cause}.")

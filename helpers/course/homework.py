@@ -8,6 +8,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
+from helpers import files
 from helpers.course import bank, editions, label
 from helpers.course.bank import Question
 from helpers.course.names import names_in
@@ -45,10 +46,8 @@ def write(name: str, choices: Sequence[str], folder: Path) -> tuple[Path, Plan]:
     """Write `folder`/`name`.ipynb. A choice is a question's name, or `name:points`."""
     _require_free(name, folder)
     plan = planned(choices)
-    text = editions.text(notebook(name, plan))
-    folder.mkdir(parents=True, exist_ok=True)
-    with (path := folder / f"{name}.ipynb").open("x", encoding="utf-8", newline="\n") as file:
-        file.write(text)
+    path = folder / f"{name}.ipynb"
+    files.create({path: editions.text(notebook(name, plan))}, private=True)
     return path, plan
 
 

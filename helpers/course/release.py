@@ -1,12 +1,12 @@
 """Makes a handout: the student notebooks and the package, with no solutions, ready to install."""
 
 import json
-import shutil
 import tempfile
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
+from helpers import files
 from helpers.course import editions, wheel
 from helpers.course.hosts import handout
 from helpers.errors import UsageError
@@ -33,6 +33,9 @@ Hand in your notebook from `simcourse-work`, as an `.ipynb` file. The units here
 On Colab, Kaggle or your campus's JupyterHub, upload a notebook from `notebooks`, and run its first
 cell. {hosts}
 To hand in, download the notebook as an `.ipynb` file.
+
+A hub's administrator can instead install this folder for everyone, with `pip install .` in it.
+Students then run `simcourse start --no-lab` in a terminal, to get their copies of the notebooks.
 """
 
 _FETCHES = "It fetches the course. On Kaggle, first switch the notebook's internet access on."
@@ -83,14 +86,15 @@ def release(
     own = {name: content for name, content in notebooks.items() if not name.endswith(".ipynb")}
     for name in notebooks.keys() - own.keys():
         notebooks[name] = handout.with_set_up(notebooks[name], address)
-    write_package(folder)
-    handout.write_wheel(folder, own)
-    for name, content in notebooks.items():
-        (folder / "notebooks" / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / "notebooks" / name).write_bytes(content)
     listed = "\n".join(f"- {stem}" for stem in stems)
     hosts = _FETCHES if address else _UPLOADS.format(wheel=wheel.name())
-    (folder / "README.md").write_text(_README.format(units=listed, hosts=hosts), "utf-8")
+    contents = {
+        **package(),
+        **{f"notebooks/{name}": content for name, content in notebooks.items()},
+        wheel.name(): handout.wheel_for_hosts(own),
+        "README.md": _README.format(units=listed, hosts=hosts).encode(),
+    }
+    files.create({folder / name: content for name, content in contents.items()})
     return stems
 
 
@@ -107,13 +111,8 @@ def _notebooks(units: Sequence[str], solutions: Path | None) -> dict[str, bytes]
     return found
 
 
-def write_package(folder: Path) -> None:
-    """The package without its editions, and what it takes to install it."""
-    for name, content in wheel.package_files().items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-    for name in ("run.py", "requirements.txt"):
-        shutil.copyfile(editions.NOTEBOOKS.parent / name, folder / name)
+def package() -> dict[str, bytes]:
+    """The package without its editions, and what it takes to install it, by their paths."""
     installed = metadata.distribution("simcourse")
     needs = [need for need in installed.requires or () if "extra ==" not in need]
     project = _PYPROJECT.format(
@@ -121,5 +120,14 @@ def write_package(folder: Path) -> None:
         python=installed.metadata["Requires-Python"],
         dependencies=json.dumps(needs, indent=4),
     )
-    (folder / "pyproject.toml").write_text(project, "utf-8")
-    (folder / "LICENSE").write_text(wheel.licence(), "utf-8")
+    root = editions.NOTEBOOKS.parent
+    return {
+        **wheel.package_files(),
+        **{name: (root / name).read_bytes() for name in ("run.py", "requirements.txt")},
+        "pyproject.toml": project.encode(),
+        "LICENSE": wheel.licence().encode(),
+    }
+
+
+def write_package(folder: Path) -> None:
+    files.create({folder / name: content for name, content in package().items()})

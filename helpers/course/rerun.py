@@ -7,6 +7,7 @@ from pathlib import Path
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
+from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
 
@@ -17,7 +18,7 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 def rerun(path: Path) -> None:
     """A widget is stored as its still picture, as its sliders mean nothing without a kernel."""
-    notebook = editions.read(path)
+    before, notebook = path.read_bytes(), editions.read(path)
     client = NotebookClient(
         notebook,
         timeout=300,
@@ -35,4 +36,4 @@ def rerun(path: Path) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop(_WIDGET, None)
-    path.write_text(editions.text(notebook), "utf-8", newline="\n")
+    files.revise(path, before, editions.text(notebook))

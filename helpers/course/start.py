@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.exercises.registry import OWN_FILES
@@ -25,15 +26,12 @@ def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that the folder lacks, and return them. Nothing is overwritten."""
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file; name a folder to work in.")
-    folder.mkdir(parents=True, exist_ok=True)
     sources = editions.notebooks_in(editions.NOTEBOOKS, reference=True)
     sources += editions.NOTEBOOKS.glob(OWN_FILES)
-    copied = []
-    for source in sources:
-        if not os.path.lexists(target := folder / source.relative_to(editions.NOTEBOOKS)):
-            target.parent.mkdir(exist_ok=True)
-            copied.append(shutil.copyfile(source, target))
-    return copied
+    places = {folder / source.relative_to(editions.NOTEBOOKS): source for source in sources}
+    new = {path: places[path].read_bytes() for path in places if not os.path.lexists(path)}
+    files.create(new, private=True)  # they will hold the learner's answers
+    return list(new)
 
 
 def style_folder() -> Path:

@@ -2,10 +2,10 @@
 
 import base64
 import hashlib
+import io
 import zipfile
 from collections.abc import Mapping, Sequence
 from importlib import metadata
-from pathlib import Path
 
 from helpers.course import editions
 
@@ -32,13 +32,12 @@ def name() -> str:
     return f"simcourse-{metadata.version('simcourse')}-py3-none-any.whl"
 
 
-def write(
-    folder: Path,
+def build(
     requires: Sequence[str] = (),
     extra: Mapping[str, bytes] | None = None,
     without: tuple[str, ...] = (),
-) -> Path:
-    """Write the wheel into `folder`, and return its path. The same files give the same bytes.
+) -> bytes:
+    """The wheel, whose file is to have `name()`. The same files give the same bytes.
 
     It depends on `requires` alone. `extra` holds further files, by their paths in the wheel, and
     the package's paths that start with one of `without` are left out.
@@ -54,22 +53,21 @@ def write(
         f"{info}/METADATA": "\n".join([*facts, ""]).encode(),
         f"{info}/licenses/LICENSE": licence().encode(),
     }
-    return pack(folder, f"simcourse-{installed.version}", files)
+    return pack(f"simcourse-{installed.version}", files)
 
 
-def pack(folder: Path, release: str, contents: Mapping[str, bytes]) -> Path:
-    """Write a pure wheel of these files, for a `release` such as "simpy-4.1.2"."""
-    info, target = f"{release}.dist-info", folder / f"{release}-py3-none-any.whl"
+def pack(release: str, contents: Mapping[str, bytes]) -> bytes:
+    """A pure wheel of these files, for a `release` such as "simpy-4.1.2"."""
+    info, target = f"{release}.dist-info", io.BytesIO()
     files = {**contents, f"{info}/WHEEL": _WHEEL.encode()}
     record = [_recorded(path, content) for path, content in files.items()]
     files[f"{info}/RECORD"] = "\n".join([*record, f"{info}/RECORD,,", ""]).encode()
-    folder.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
         for path, content in files.items():
             member = zipfile.ZipInfo(path)  # dated 1980, whenever it is made
             member.external_attr = 0o100644 << 16
             archive.writestr(member, content, zipfile.ZIP_DEFLATED)
-    return target
+    return target.getvalue()
 
 
 def _recorded(path: str, content: bytes) -> str:

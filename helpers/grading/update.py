@@ -1,14 +1,14 @@
 """`simcourse update`: a learner takes a newer edition of a notebook, and keeps their work."""
 
 import itertools
-import shutil
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from helpers import files
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading.book import store
 from helpers.grading.notebook import ipynb
 from helpers.grading.notebook.ipynb import Cell, Unreadable
 from helpers.grading.notebook.merge import is_behind, merge
@@ -112,7 +112,7 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     if not is_behind(cells, old.get("metadata"), unit):
         return
     merged = merge(cells, old, unit)
-    kept = _replace(path, editions.text(merged.notebook).encode(errors="backslashreplace"))
+    kept = _replace(path, raw, editions.text(merged.notebook).encode(errors="backslashreplace"))
     yield f"{path} now has the newer edition of {unit.name}. Your old file is {kept.name}."
     yield (
         f"  Cells that are new or corrected: {merged.fresh}. Answers kept: {merged.answers}. "
@@ -121,16 +121,24 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     yield from (f"  Note: {note}" for note in merged.notes)
     for file in unit.own_files:
         beside, content = path.with_name(file.name), file.read_bytes()
-        if file.stem in unit.imports and not (beside.exists() and beside.read_bytes() == content):
-            _replace(beside, content) if beside.exists() else store.write(beside, content)
-            yield f"  {file.name}, which checks its exercises, is the newer one too."
+        if file.stem not in unit.imports:
+            continue
+        if not beside.exists():
+            files.create({beside: content})
+            yield f"  {file.name}, which checks its exercises, has been added."
+        elif (before := beside.read_bytes()) != content:
+            kept = _replace(beside, before, content)
+            yield (
+                f"  {file.name}, which checks its exercises, is the newer one too. "
+                f"Your old file is {kept.name}."
+            )
 
 
-def _replace(path: Path, content: bytes) -> Path:
+def _replace(path: Path, before: bytes, after: bytes) -> Path:
     """Keep a copy of the file beside it, which is returned, and then replace it in one step."""
     endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
     names = (path.with_name(f"{path.name}{ipynb.BEFORE_UPDATE}{ending}") for ending in endings)
-    kept = next(name for name in names if not name.exists())
-    shutil.copy2(path, kept)
-    store.write(path.resolve(), content, path.stat().st_mode & 0o777)
+    kept = next(name for name in names if not os.path.lexists(name))
+    files.create({kept: before}, private=True)
+    files.revise(path, before, after)
     return kept

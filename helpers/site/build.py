@@ -2,23 +2,27 @@
 
 import io
 import os
+import re
 import shutil
 import tempfile
 from contextlib import redirect_stderr
 from pathlib import Path
 
+from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.site import extra, links, lite, pages, pyodide
 
 DEFAULT_FOLDER = Path("site")
-#: Lists what a build put in the folder, which is all that the next build may remove.
-MANIFEST = ".simcourse-site"
+#: A name of its own, so that a build never takes the files of `slides` or `build` for old pages.
+_RECORD = f"{files.RECORD}-site"
+#: Earlier releases listed only the names at the top of the site, in this file.
+_OLD_RECORD = ".simcourse-site"
 
 
 def build(
     out: Path,
-    solutions: bool = True,
+    solutions: bool = False,
     root: Path = editions.SOLUTIONS.parent,
     runnable: bool = False,
     runtime: Path | None = None,
@@ -30,7 +34,7 @@ def build(
     extra.require(["myst_nb", "sphinx_book_theme", extra.MATHJAX, *extra.LITE * runnable], "site")
     if runtime is not None:
         pyodide.files_in(runtime)
-    _made_before(out)
+    _require_site_or_nothing(out)
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch).resolve() / "source", Path(scratch) / "html"
         pages.write(source, root, solutions, runnable)
@@ -46,20 +50,14 @@ def build(
     return out / "index.html"
 
 
-def _made_before(out: Path) -> list[Path]:
-    """What an earlier build left in `out`. A folder of someone else's files is refused."""
-    if not out.exists():
-        return []
-    if not out.is_dir():
+def _require_site_or_nothing(out: Path) -> None:
+    if out.exists() and not out.is_dir():
         raise UsageError(f"{out} is a file; name a folder for the site.")
-    if (out / MANIFEST).is_file():
-        names = (out / MANIFEST).read_text("utf-8").splitlines()
-        return [path for path in out.iterdir() if path.name in names]
-    if any(out.iterdir()):
+    names = {path.name for path in out.iterdir()} if out.exists() else set()
+    if names and names.isdisjoint([_RECORD, _OLD_RECORD]):
         raise UsageError(
             f"{out} holds files that `simcourse site` did not make; name a new or empty folder."
         )
-    return []
 
 
 def _run_sphinx(source: Path, html: Path) -> None:
@@ -86,12 +84,18 @@ def _copy_mathjax(target: Path) -> None:
 
 
 def _publish(html: Path, out: Path) -> None:
-    for path in _made_before(out):
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink()
-    out.mkdir(parents=True, exist_ok=True)
-    names = sorted(path.name for path in html.iterdir())
-    (out / MANIFEST).write_text("\n".join(names) + "\n", "utf-8")
-    shutil.copytree(html, out, dirs_exist_ok=True)
+    built = filter(Path.is_file, html.rglob("*"))
+    contents = {out / path.relative_to(html): path.read_bytes() for path in built}
+    folder = files.Folder(out, _RECORD)
+    if (out / _OLD_RECORD).is_file():
+        # An old site may show the solutions, so its copies are kept outside what is published.
+        folder.backup = out.resolve().with_name(f"{out.resolve().name}-before-upgrade")
+        folder.adopt([*contents, *filter(_is_from_sphinx, out.rglob("*")), out / _OLD_RECORD])
+    folder.update(contents, complete=True)
+
+
+def _is_from_sphinx(path: Path) -> bool:
+    """Whether a file of an old site is a page, a picture or a download, and so not the user's."""
+    if path.suffix == ".html" and path.is_file():
+        return b"_static/documentation_options.js" in path.read_bytes()
+    return bool(re.search(r"/_(images|downloads)/[0-9a-f]{32}", path.as_posix()))

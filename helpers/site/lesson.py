@@ -26,7 +26,7 @@ def page(
     student: NotebookNode,
     download: str,
     solutions: bool,
-    run: str | None = None,
+    run: str | None,
 ) -> NotebookNode:
     """The lesson with its outputs, folded hints and, if wanted, folded solutions.
 
@@ -59,7 +59,9 @@ def page(
             example = [new_markdown_cell(shown)]
             cells += [new_code_cell(source), *_fold("nudge", "One such problem", example)]
         else:
-            cells.append(_shown(cell if cell.cell_type == "code" else given, source))
+            # The output of a cell that had hidden lines could show what they were.
+            with_outputs = cell.cell_type == "code" and cell.source.strip() == source.strip()
+            cells.append(_shown(cell if with_outputs else given, source))
             if cell.cell_type == "code" and "show.explore(" in source:
                 cells.append(new_markdown_cell(_STILL))
     cells += _fold("solution", "Solution", withheld if solutions else [])

@@ -1,7 +1,6 @@
 """Builds JupyterLite, which runs the student editions in the reader's own browser."""
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.site import pyodide, wheels
@@ -40,11 +40,11 @@ def build(site: Path, notebooks: Path, runtime: Path | None) -> None:
     out = site.resolve() / FOLDER
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
-        own = wheels.write(source / "wheels")
-        _save(source / "jupyter-lite.json", _page_config(own, runtime is not None))
+        own = wheels.contents()
+        _save(source / "jupyter-lite.json", _page_config(list(own), runtime is not None))
         _save(source / "jupyter_lite_config.json", _build_config(notebooks, out))
         _run(source)
-        shutil.copytree(source / "wheels", out / "wheels")
+    files.create({out / "wheels" / name: content for name, content in own.items()})
     if runtime is not None:
         pyodide.copy(runtime, out / "pyodide")
     page = out / "notebooks" / "index.html"
@@ -56,8 +56,8 @@ def _save(path: Path, config: dict[str, Any]) -> None:
     path.write_text(json.dumps(config), "utf-8")
 
 
-def _page_config(own: list[Path], has_runtime: bool) -> dict[str, Any]:
-    packages = [*pyodide.PACKAGES, *(f"{_WHEELS_FROM_WORKER}/{path.name}" for path in own)]
+def _page_config(own: list[str], has_runtime: bool) -> dict[str, Any]:
+    packages = [*pyodide.PACKAGES, *(f"{_WHEELS_FROM_WORKER}/{name}" for name in own)]
     kernel: dict[str, Any] = {"loadPyodideOptions": {"packages": packages}}
     if has_runtime:
         kernel |= {"pyodideUrl": f"./pyodide/{pyodide.ENTRY}", "disablePyPIFallback": True}

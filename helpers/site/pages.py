@@ -31,7 +31,7 @@ _LINK = re.compile(r"(?<!!)\[([^\]]+)\]\((\.\./[^)#\s]*)(#[^)\s]*)?\)")
 _ANCHOR = re.compile(r"(\]\((?:[^():#\s]*\.ipynb)?#)([^)\s]+)")
 
 
-def write(source: Path, root: Path, solutions: bool, runnable: bool = False) -> None:
+def write(source: Path, root: Path, solutions: bool, runnable: bool) -> None:
     """Fill the new folder `source` from `root`'s solutions/ and, if it is there, docs/."""
     notebooks = _notebooks(source, root / "solutions", solutions, runnable)
     parts = {
@@ -69,6 +69,7 @@ def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool) -> l
         try:
             lesson.require_title(solution)
             student = build.student_edition(solution, folder.parent / "notebooks" / name)
+            build.require_nothing_given_away(student)
             page = lesson.page(solution, student, f"/{download}", solutions, run)
         except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
             raise UsageError(f"{path.name}: {error}") from error

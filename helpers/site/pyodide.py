@@ -15,7 +15,7 @@ RUNTIME = (LOCK, ENTRY, "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zi
 #: Loaded as a kernel starts. It would fetch what a cell imports, but not what `helpers` does.
 PACKAGES = (
     *("micropip", "ipython", "jedi"),
-    *("numpy", "scipy", "matplotlib", "pandas", "charset-normalizer", "tqdm"),
+    *("numpy", "scipy", "matplotlib", "pandas", "beautifulsoup4", "charset-normalizer", "tqdm"),
 )
 
 

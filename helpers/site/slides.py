@@ -10,6 +10,7 @@ from nbconvert import SlidesExporter
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
+from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.site import extra
@@ -17,7 +18,7 @@ from helpers.site import extra
 DEFAULT_FOLDER = Path("slides")
 
 _DECK = Path(__file__).with_name("deck")
-#: Near the top of every deck. Only a file that has it may be replaced.
+#: Near the top of every deck. It tells those from before we kept a record of what we wrote.
 _SIGNATURE = b'content="simcourse slides"'
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg")
 
@@ -51,19 +52,23 @@ def build(out: Path, units: Sequence[str] = (), solutions: Path | None = None) -
             raise UsageError(f"{path.name} has no quick question and no stored picture.")
     if not decks:
         raise UsageError(f"No unit in {folder} has a quick question or a stored picture.")
-    for target in decks:
-        if target.exists() and not (target.is_file() and _SIGNATURE in target.read_bytes()[:500]):
-            raise UsageError(f"`simcourse slides` did not make {target}; name another folder.")
     exporter = SlidesExporter(
         raw_template=(_DECK / "page.html.j2").read_text("utf-8"), exclude_anchor_links=True
     )
     assets = _assets()
-    out.mkdir(parents=True, exist_ok=True)
+    contents = {}
     for target, (title, slides) in decks.items():
         deck = new_notebook(cells=[_slide("title", f"# {title}"), *slides])
-        html, _ = exporter.from_notebook_node(deck, {"title": title, **assets})
-        target.write_text(html, "utf-8", newline="\n")
+        contents[target], _ = exporter.from_notebook_node(deck, {"title": title, **assets})
+    written = files.Folder(out)
+    if not written.record.exists():
+        written.adopt(filter(_is_deck, out.glob("*.html")))
+    written.update(contents)
     return list(decks)
+
+
+def _is_deck(path: Path) -> bool:
+    return path.is_file() and _SIGNATURE in path.read_bytes()[:500]
 
 
 def _assets() -> dict[str, list[str]]:

@@ -1,7 +1,6 @@
 """Packs what the notebooks import and Pyodide lacks, from this installation and with no network."""
 
 from importlib import metadata
-from pathlib import Path
 
 from helpers.course import wheel
 
@@ -12,16 +11,17 @@ _FOR_STAFF = ("helpers/cli/", "helpers/course/", "helpers/grading/", "helpers/si
 _NOT_PACKED = {"..", "__pycache__", "tests", "INSTALLER", "RECORD", "REQUESTED", "direct_url.json"}
 
 
-def write(folder: Path) -> list[Path]:
-    libraries = [_library(folder, name) for name in _LIBRARIES]
-    return [*libraries, wheel.write(folder, without=_FOR_STAFF)]
+def contents() -> dict[str, bytes]:
+    """The wheels, by the names of their files."""
+    return {**dict(map(_library, _LIBRARIES)), wheel.name(): wheel.build(without=_FOR_STAFF)}
 
 
-def _library(folder: Path, name: str) -> Path:
+def _library(name: str) -> tuple[str, bytes]:
     installed = metadata.distribution(name)
     files = {
         path.as_posix(): path.read_binary()
         for path in installed.files or ()
         if _NOT_PACKED.isdisjoint(path.parts)
     }
-    return wheel.pack(folder, f"{name}-{installed.version}", files)
+    release = f"{name}-{installed.version}"
+    return f"{release}-py3-none-any.whl", wheel.pack(release, files)

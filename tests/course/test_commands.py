@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from helpers import files
 from helpers.cli import main
 from helpers.course import editions, start
 
@@ -15,6 +16,12 @@ UNIT = "07_poisson_process.ipynb"
 
 def test_the_editions_are_in_step():
     assert main(["build", "--check"]) == 0
+
+
+def test_a_fresh_clone_can_rebuild_the_editions():
+    """If this fails, run `simcourse build`, and commit its record together with the notebooks."""
+    paths = editions.notebooks_in(editions.NOTEBOOKS, reference=True)
+    assert not [path for path in paths if not files.Folder(editions.NOTEBOOKS).is_ours(path)]
 
 
 @pytest.fixture
@@ -37,6 +44,29 @@ def test_drift_fails_the_check_and_a_build_mends_it(own, tmp_path, capsys):
     assert "out of step" in capsys.readouterr().out
     assert "toll booth" not in (tmp_path / "out" / UNIT).read_text("utf-8")
     assert main(own) == main([*own, "--check"]) == 0
+
+
+@pytest.mark.parametrize("work", ["an answer", "a deleted cell", "the solutions"])
+def test_a_build_never_replaces_a_notebook_that_someone_changed(own, tmp_path, capsys, work):
+    assert main(own) == 0
+    path = tmp_path / "out" / UNIT
+    notebook = editions.read(editions.SOLUTIONS / UNIT if work == "the solutions" else path)
+    if work == "an answer":
+        notebook.cells[-1].source += "\nI think so."
+    elif work == "a deleted cell":
+        del notebook.cells[-1]
+    path.write_text(editions.text(notebook), "utf-8")
+    assert main(own) == 2 and "has been changed" in capsys.readouterr().err
+    assert editions.read(path) == notebook
+
+
+def test_a_solution_that_is_saved_during_its_run_is_not_replaced(own, tmp_path, monkeypatch):
+    path = tmp_path / "mine" / UNIT
+    monkeypatch.setattr(
+        "nbclient.NotebookClient.execute", lambda *_, **__: edit(path, "A speed", "A toll")
+    )
+    assert main([*own, "--run"]) == 2
+    assert "A toll" in path.read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,8 @@ def test_it_builds_and_checks_by_itself(handout, tmp_path):
         "import sys; from helpers import cli; from helpers.course import editions\n"
         "assert editions.PACKAGE.parent.name == 'site' and not editions.SOLUTIONS.exists()\n"
         "assert cli.main(['grade', sys.argv[1], '--out', 'out']) == 2\n"
+        "assert cli.main(['start', '../work', '--no-lab']) == 0\n"
+        "assert cli.main(['update', '../work']) == 0\n"
         "sys.exit(cli.main(['check', sys.argv[1]]))"
     )
     work = Draft.perfect().save(tmp_path / "hw.ipynb")

@@ -2,8 +2,15 @@
 
 v1.tar.xz holds the work of commit 3fcf126: its student editions (notebooks/) and examples/, a
 made-up Canvas download/, and the course/ that it graded from that, with one manual mark, one
-comment and both exports. v1_names.txt lists that commit's public names, a module to a line.
-Neither file is ever made again.
+comment and both exports.
+
+v2.tar.xz holds the work of commit 8faec82, on a machine set to UTC, with a made-up class. It graded
+week7/ and week15/ into two course folders: berlin/ was given that time zone, and local/ was given
+none. Each has a roster, deadlines, extensions, times, hand marks, a comment and a Canvas export.
+Unit 15 came from mine/, with --solutions, and editions/ is its student edition.
+
+Neither archive is ever made again. names.txt lists each name that the user docs or the notebooks
+show, followed by its arguments.
 """
 
 import tarfile

@@ -80,3 +80,9 @@ def test_each_of_its_notebooks_earns_nothing_blank_and_everything_solved(stored)
         full = "1" if row["unit"] == "00_start" else "10"
         score = full if row["student"] == "solved" else "0"
         assert (row["score"], row["status"], row["note"]) == (score, "graded", ""), row
+
+
+def test_its_student_editions_are_rebuilt(stored):
+    simcourse("build", "--notebooks", stored / "notebooks", "--units", 7)
+    rebuilt = editions.read(stored / "notebooks" / f"{UNIT}.ipynb")
+    assert rebuilt.cells == editions.read(editions.NOTEBOOKS / f"{UNIT}.ipynb").cells

@@ -73,7 +73,7 @@ def _set_up_simcourse(address: str, wheel: str) -> None:
             f"The course is not here yet. Upload the handout's file {wheel} beside this notebook "
             "(on Kaggle, as a data set), and run this cell again."
         )
-    if not hasattr(sys.modules.get("helpers"), "moved"):
+    if "practice" not in getattr(sys.modules.get("helpers"), "__all__", ()):
         sys.modules.pop("helpers", None)
         sys.path.insert(0, folder)
     from helpers.course.hosts import libraries

@@ -12,10 +12,11 @@ from pathlib import Path
 
 #: What the notebooks need: each library's module, and the oldest version that has been tried.
 NEEDS = {
-    "charset-normalizer": ("charset_normalizer", "3.3"),
+    "beautifulsoup4": ("bs4", "4.11"),
     "ipywidgets": ("ipywidgets", "7.7"),
     "matplotlib": ("matplotlib", "3.8"),
     "numpy": ("numpy", "1.26"),
+    "openpyxl": ("openpyxl", "3.1"),
     "pandas": ("pandas", "2.1"),
     "python-dateutil": ("dateutil", "2.9"),
     "scipy": ("scipy", "1.11"),

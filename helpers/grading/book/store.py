@@ -249,12 +249,15 @@ def _upgrade_format_1(course: Course) -> None:
 
 
 def _upgrade_format_2(course: Course) -> None:
-    """Start the record of the tables and pages that we wrote."""
+    """Start the record of the files that we wrote."""
     root = course.root
-    pages = [course.path("feedback", record, ".html") for record in course.records()]
-    pages += [root / "similar" / f"{record.unit}.html" for record in course.records()]
-    tables = [*(root / name for name in _TABLES), *_exports(root)]
-    course.files.adopt({*tables, *pages}, root / "before-upgrade")
+    course.files.adopt([*(root / name for name in _TABLES), *_exports(root)])
+    for record in course.records():
+        notebooks = [course.path(step, record) for step in ("submitted", "autograded")]
+        beside = [notebook.parent / name for notebook in notebooks for name in record.files]
+        pages = [course.path("feedback", record, ".html"), root / f"similar/{record.unit}.html"]
+        course.files.adopt([*notebooks, *beside, *pages])
+    course.files.save()
 
 
 _UPGRADES = {1: _upgrade_format_1, 2: _upgrade_format_2}
