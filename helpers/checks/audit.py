@@ -63,7 +63,9 @@ class Audit:
     def _see(self, frame: FrameType, event: str, arg: Any) -> None:
         if event == "c_call":
             owner = type(getattr(arg, "__self__", None))
-            self.used_random_module |= owner.__module__ == "random"
+            # Every draw ends in one of these two methods. Seeding does not.
+            if owner.__module__ == "random" and arg.__name__ in ("random", "getrandbits"):
+                self.used_random_module = True
         elif event == "call":
             self._see_call(frame)
 

@@ -53,14 +53,7 @@ def cells(values: np.ndarray, law: Any) -> Cells:
     return Cells(edges, counts / len(values), wanted, p, atoms is not None)
 
 
-def impossible(what: str, values: np.ndarray, law: Any) -> str:
-    """A sentence on `values`, none of which the law can give."""
-    return impossible_with_demo(what, values, np.zeros(len(values), bool), law)[0]
-
-
-def impossible_with_demo(
-    what: str, values: np.ndarray, possible: np.ndarray, law: Any
-) -> tuple[str, Demo]:
+def impossible(what: str, values: np.ndarray, possible: np.ndarray, law: Any) -> tuple[str, Demo]:
     """In words and in code, the values that the law cannot give."""
     bad, ends = values[~possible], law.support()
     low, high = (words.number(end, 6) for end in ends)
@@ -85,11 +78,7 @@ def impossible_with_demo(
     )
 
 
-def difference(what: str, values: np.ndarray, law: Any) -> str:
-    return difference_with_demo(what, values, law)[0]
-
-
-def difference_with_demo(what: str, values: np.ndarray, law: Any) -> tuple[str, Demo]:
+def difference(what: str, values: np.ndarray, law: Any) -> tuple[str, Demo]:
     """In words and in code, the plainest way in which the values differ from the law."""
     n, mean, sd = len(values), float(law.mean()), float(law.std())
     yours, found = f"your {n:,} {what}", cells(values, law)

@@ -39,14 +39,6 @@ def causes(
     return list({slip.name: slip for slip in reversed(found)}.values())[::-1]
 
 
-def diagnose(
-    exercise: Exercise, trials: Sequence[Trial], broken: Sequence[tuple[Case, Failure]]
-) -> list[Mistake]:
-    """What behaviour alone shows, as mistakes."""
-    cases = [trial.case for trial in trials]
-    return [Mistake(c.name, c.advice) for c in causes(exercise, trials, broken, (), cases)]
-
-
 def _named(mistakes: Sequence[Mistake]) -> list[Slip]:
     return [Slip(mistake.name, mistake.advice) for mistake in mistakes]
 

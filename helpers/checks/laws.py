@@ -64,11 +64,9 @@ class Follows:
         yield Finding(
             self.support or self.criterion,
             bool(possible.all()),
-            lambda: compare.impossible_with_demo(self.what, self.values, possible, self.law)[0],
+            lambda: compare.impossible(self.what, self.values, possible, self.law)[0],
             self.picture,
-            demo=lambda: compare.impossible_with_demo(self.what, self.values, possible, self.law)[
-                1
-            ],
+            demo=lambda: compare.impossible(self.what, self.values, possible, self.law)[1],
             vacuous=len(u) == 0,
         )
         if len(u) == 0:
@@ -86,10 +84,10 @@ class Follows:
             yield from self._dependence(u if self.p > LEVEL else exact.by_rank(self.values, noise))
 
     def explain(self) -> str:
-        return compare.difference(self.what, self.values, self.law)
+        return compare.difference(self.what, self.values, self.law)[0]
 
     def demo(self) -> Demo:
-        return compare.difference_with_demo(self.what, self.values, self.law)[1]
+        return compare.difference(self.what, self.values, self.law)[1]
 
     def picture(self) -> Picture:
         return compare.picture(self.what, self.values, self.law)
