@@ -9,8 +9,17 @@ from helpers.cli import options
 def _export(args: argparse.Namespace) -> int:
     from helpers.grading.lms import export
 
-    files = args.sheet, args.column, args.out, args.feedback
-    print(export.export(args.dir, args.to, args.units, *files, args.penalty))
+    request = export.Request(
+        root=args.dir,
+        system=args.to,
+        units=args.units,
+        sheet=args.sheet,
+        column=args.column,
+        out=args.out,
+        feedback=args.feedback,
+        penalty=args.penalty,
+    )
+    print(export.export(request))
     return 0
 
 
@@ -24,7 +33,7 @@ def add(commands: options.Commands) -> None:
         choices=("ours", "lms"),
         help="who deducts for lateness; with lms, the scores are those before our penalty",
     )
-    export.add_argument("--sheet", type=Path, metavar="CSV", help="the LMS's own sheet, to fill in")
+    export.add_argument("--sheet", type=Path, metavar="FILE", help="a sheet from the LMS")
     export.add_argument("--column", metavar="NAME", help="the column of that sheet to fill")
     export.add_argument("--out", type=Path, metavar="CSV", help="default: a file in DIR")
     options.units(export)

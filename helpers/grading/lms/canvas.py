@@ -1,57 +1,113 @@
-"""Canvas's gradebook, as its import takes it."""
+"""Canvas's gradebook, as its import takes it, and the names of the feedback that it uploads.
 
-from collections.abc import Mapping, Sequence
+The import finds a row by its ID, then by its login, and then by the first student of that name.
+A row of Points Possible sets the points of each assignment, so it is written only for a new one.
+"""
+
+import re
+from collections.abc import Sequence
 
 from helpers.errors import UsageError
-from helpers.grading.book.roster import Person
+from helpers.grading.book.roster import Person, plain
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Record
 from helpers.grading.intake.sheet import Row, Sheet
-from helpers.grading.lms.filling import AMOUNT, Layout, assignment, by_name, logins
+from helpers.grading.lms import column, matching
+from helpers.grading.lms.column import Account, Column
 
+NO_ID = "their Canvas id or login is not known for certain (give --sheet, or a roster)"
+FEEDBACK = "In the Canvas assignment, upload it with Re-Upload Submissions."
 _HEADER = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"]
-_BLANKS_CLEAR = (
-    "Canvas clears a grade that lies under a blank cell. If it already has grades in these "
-    "columns, export with --sheet, which leaves them as they are."
-)
+_POINTS = "Points Possible"
+_NUMBER = re.compile(r" \(\d+\)$")
+#: The import ignores every column that has such words in its title, even an assignment's.
+_TOTAL = re.compile(r"(?:Current|Final) (?:Score|Points|Grade)|Override (?:Score|Grade)")
+_IMPORT = "In the Canvas gradebook, choose Import."
 
 
-def new_sheet(units: Mapping[str, Sequence[Standing]]) -> tuple[list[Row], str]:
-    points = [number(standings[0].available) for standings in units.values()]
-    rows: dict[tuple[str, str], Row] = {}
-    for place, standings in enumerate(units.values(), len(_HEADER)):
-        for standing in standings:
-            for name, canvas_id, login in _accounts(standing):
-                blank = [name, canvas_id, "", login, "", *[""] * len(units)]
-                key = (canvas_id, login) if canvas_id or login else ("", standing.record.student)
-                rows.setdefault(key, blank)[place] = number(standing.score)
-    top = [[*_HEADER, *units], ["Points Possible", "", "", "", "", *points]]
-    blanks = not all(cell for row in rows.values() for cell in row[len(_HEADER) :])
-    return top + sorted(rows.values()), _BLANKS_CLEAR * blanks
+def without_sheet(unit: str, available: float | None) -> Column:
+    advice = (
+        f"{_IMPORT} The assignment that takes this column will be worth {number(available)} "
+        "points. To keep an assignment's own points, export with --sheet."
+    )
+    return Column(_header(unit, number(available)), len(_HEADER), _accounts, advice, available)
 
 
-def _accounts(standing: Standing) -> list[tuple[str, str, str]]:
-    """The name of each student that the score is for, with their id or else their login."""
+def _header(title: str, points: str) -> list[Row]:
+    titles = [*_HEADER, title]
+    return [titles, [_POINTS, "", "", "", "", points]] if points else [titles]
+
+
+def _accounts(standing: Standing) -> list[Account]:
     record, people = standing.record, standing.people
-    if record.system == "canvas" and len(people) < 2:
-        return [(people[0].name if people else record.name, record.key, "")]
-    found = [(p.name, p.canvas, "" if p.canvas else p.login) for p in people]
-    return found or [(record.name, "", "".join(logins(standing)))]
+    # The file's name may have been only a guess at Canvas's form. The roster can confirm its id.
+    doubted = any("Canvas id" in concern for concern in record.concerns)
+    if _has_own_id(standing) and not doubted:
+        found = [(people[0].name if people else record.name, record.key, "")]
+    elif people:
+        found = [(p.name, p.canvas, "" if p.canvas else p.login) for p in people]
+    else:
+        found = [(record.name, "", login) for login in matching.logins(standing, "canvas")]
+    return [
+        Account(canvas_id or f"login {login}", [name, canvas_id, "", login, "", ""])
+        for name, canvas_id, login in found
+    ]
 
 
-def knows(standing: Standing) -> bool:
-    return standing.record.system == "canvas" or bool(standing.people)
+def _has_own_id(standing: Standing) -> bool:
+    record = standing.record
+    return record.system == "canvas" and not matching.reassigned(record, standing.people)
 
 
-def layout(sheet: Sheet, name: str | None, unit: str) -> Layout:
+def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) -> Column:
     if "ID" not in sheet.header:
         raise UsageError("This is not a gradebook from Canvas: it has no column named ID.")
-    column, ids = assignment(sheet, name, unit, r"\(\d+\)$"), sheet.column("ID")
-    points = [row[column].strip() for row in sheet.rows if not row[ids].strip()]
+    ids = sheet.header.index("ID")
+    points = next((row for row in sheet.rows if _POINTS in row[0]), [""] * len(sheet.header))
+    names = {
+        at: _NUMBER.sub("", title)
+        for at, title in enumerate(sheet.header)
+        if (_NUMBER.search(title) or column.amount(points[at]) is not None)
+        and not (_TOTAL.search(title) or "read only" in points[at])
+    }
+    place, guessed = column.choose(sheet, names, wanted, standings[0].record.unit)
+    title = sheet.header[place]
+    column.require_points(sheet, place)
+    maximum = column.maximum(points[place], title)
+    students = [(_identity(sheet, row), row) for row in sheet.rows if row[ids].strip().isdigit()]
+    listing = matching.Listing([(_person(cells), row) for cells, row in students], standings)
 
-    def rows_of(record: Record, people: Sequence[Person]) -> list[Row]:
-        if record.system == "canvas" and len(people) < 2:
-            return [row for row in sheet.rows if row[ids].strip() == record.key]
-        return by_name(sheet, record, people, min(column, len(_HEADER)))
+    def accounts_of(standing: Standing) -> list[Account]:
+        record = standing.record
+        if _has_own_id(standing):
+            rows = [row for _, row in students if row[ids].strip() == record.key]
+        else:
+            rows = listing.rows_of(record, standing.people)
+        return [Account(row[ids].strip(), [*_identity(sheet, row), ""], row[place]) for row in rows]
 
-    return Layout(column, next(filter(AMOUNT.fullmatch, points), ""), rows_of)
+    header = _header(title, "" if _NUMBER.search(title) else number(maximum))
+    return Column(header, len(_HEADER), accounts_of, _IMPORT, maximum, guessed)
+
+
+def _identity(sheet: Sheet, row: Row) -> Row:
+    """The cells under `_HEADER`. Before the ID comes the name, in one column or in two."""
+    cells = dict(zip(sheet.header, map(str.strip, row)))
+    name = ", ".join(row[: sheet.header.index("ID")])
+    return [name, *(cells.get(title, "") for title in _HEADER[1:])]
+
+
+def _person(identity: Row) -> Person:
+    name, canvas_id, student_number, login, _ = identity
+    return Person(login or f"Canvas id {canvas_id}", name, canvas_id, [student_number])
+
+
+def feedback_name(record: Record) -> str:
+    """The start of the name of a returned file, or nothing if the work did not come from Canvas.
+
+    Canvas takes the first two numbers in the name for the student and the file they handed in.
+    """
+    if not record.system.startswith("canvas") or not record.attempt:
+        return ""
+    name = plain(record.name)
+    name = f"group{name}" if not name or name.isdigit() else name
+    return f"{name}_{record.key}_{record.attempt}_feedback"

@@ -2,54 +2,62 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
+from helpers.errors import UsageError
 from helpers.grading.book import store
-from helpers.grading.book.roster import plain
 from helpers.grading.book.status import Standing
-from helpers.grading.lms import moodle
-from helpers.grading.lms.filling import Layout
+from helpers.grading.intake.sheet import Sheet
+from helpers.grading.lms import canvas, moodle
+from helpers.grading.lms.grades import listing
 from helpers.grading.reports import returned
 
 BULK = ("canvas", "moodle")
 _Files = dict[str, bytes]
-_HOW = {
-    "canvas": "In the Canvas assignment, upload it with Re-Upload Submissions.",
-    "moodle": "In the Moodle assignment, choose: Upload multiple feedback files in a zip.",
-}
 
 
 @dataclass(frozen=True)
 class Packed:
-    """`left_out` are the submissions that the LMS could not give to the right person."""
-
     content: bytes
-    left_out: list[Standing]
-    advice: str
+    count: int
+    description: list[str]
 
 
 def form_for(standings: Sequence[Standing]) -> str:
     """That of the LMS which most of the work came from."""
-    systems = [standing.record.system.removesuffix("-anonymous") for standing in standings]
+    systems = [s.record.system.removesuffix("-anonymous") for s in standings if not s.missing]
     return max(sorted(set(systems)), key=systems.count)
 
 
 def pack(
-    course: store.Course, standings: Sequence[Standing], form: str, worksheet: Layout | None
+    course: store.Course, standings: Sequence[Standing], form: str, sheet: Sheet | None
 ) -> Packed:
-    """Moodle's `worksheet` says who is in each group."""
-    forms: dict[str, Callable[[store.Course, Standing], _Files]] = {
-        "canvas": _canvas,
-        "moodle": partial(_moodle, worksheet=worksheet),
-    }
-    found = [(s, forms.get(form, _plain)(course, s)) for s in standings]
-    content = _zipped({name: raw for _, files in found for name, raw in files.items()})
-    advice = _HOW.get(form, "It has a folder for each student.")
-    if form == "moodle" and worksheet is None:
-        advice += f" {moodle.MAY_BE_GROUPS}"
-    return Packed(content, [standing for standing, files in found if not files], advice)
+    handed_in = [standing for standing in standings if not standing.missing]
+    if form == "moodle":
+        names_of = moodle.feedback_names(sheet, standings)
+        found = [dict.fromkeys(names_of(s), _page(course, s)) for s in handed_in]
+        advice, unknown = moodle.FEEDBACK, "they are not in the sheet" if sheet else moodle.NO_ID
+    elif form == "canvas":
+        found = [_for_canvas(course, standing) for standing in handed_in]
+        advice, unknown = canvas.FEEDBACK, "their work did not come from a Canvas assignment"
+    else:
+        found = [_plain(course, standing) for standing in handed_in]
+        advice, unknown = "It has a folder for each student.", ""
+    claims = Counter(name for files in found for name in files)
+    packed = {name: raw for files in found for name, raw in files.items() if claims[name] == 1}
+    students = [(s.record.student, files) for s, files in zip(handed_in, found, strict=True)]
+    omissions = [
+        listing(f"Left out, as {unknown}", [who for who, files in students if not files]),
+        listing(
+            "Left out, as they are different submissions for the same student",
+            [who for who, files in students if files.keys() - packed.keys()],
+        ),
+    ]
+    if not packed:
+        raise UsageError(f"There is no feedback to upload. {' '.join(filter(None, omissions))}")
+    return Packed(_zipped(packed), len(packed), [*omissions, advice])
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:
@@ -73,30 +81,11 @@ def _plain(course: store.Course, standing: Standing) -> _Files:
     }
 
 
-def _canvas(course: store.Course, standing: Standing) -> _Files:
-    """Canvas finds the student by the first two numbers in the name, and shows the file under the
-    name of the one that they handed in. So it has to be of the same kind, or it would not open.
-    """
+def _for_canvas(course: store.Course, standing: Standing) -> _Files:
+    """Canvas shows the file under the name of the one handed in, so it must be of that kind."""
     record = standing.record
-    if not record.system.startswith("canvas") or not record.attempt:
+    if not (start := canvas.feedback_name(record)):
         return {}
-    name = plain(record.name)
-    start = f"{'group' * (not name or name.isdigit())}{name}_{record.key}_{record.attempt}_feedback"
     if "/" in record.filename:  # it came in a zip
         return {f"{start}.zip": _zipped({f"{record.unit}.html": _page(course, standing)})}
     return {f"{start}.ipynb": returned.notebook(course, standing).encode()}
-
-
-def _moodle(course: store.Course, standing: Standing, worksheet: Layout | None) -> _Files:
-    """Moodle splits a folder's name at its underscores, and takes the second part for the id."""
-    record = standing.record
-    if worksheet:
-        rows = worksheet.rows_of(record, standing.people)
-        people = [(row[1] or record.name, moodle.participant(row)) for row in rows]
-    else:
-        people = [(record.name, record.key)] * moodle.knows(standing)
-    return {
-        f"{store.safe_name(name).replace('_', ' ')}_{number}_assignsubmission_file_/"
-        f"feedback {record.unit}.html": _page(course, standing)
-        for name, number in people
-    }

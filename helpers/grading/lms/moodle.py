@@ -1,98 +1,219 @@
-"""Moodle's grading worksheet, whose headers are in the user's language."""
+"""Moodle's grading worksheet, whose headers are in the user's language, and its feedback upload.
+
+Both find a student by the number of the participant, which belongs to one assignment. A download
+names the folder of a group in the same way as that of a participant, but with the group's number.
+"""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property
 
 from helpers.errors import UsageError
-from helpers.grading.book.roster import Person, contradicts, plain
+from helpers.grading.book import store
+from helpers.grading.book.roster import Person, Roster, contradicts, folded, plain
 from helpers.grading.book.status import Standing, number
-from helpers.grading.book.submissions import Record, sounds_like_a_team
+from helpers.grading.book.submissions import Record
+from helpers.grading.intake import class_list
 from helpers.grading.intake.sheet import Row, Sheet
-from helpers.grading.lms.filling import AMOUNT, Layout, by_name
+from helpers.grading.lms import column, matching
+from helpers.grading.lms.column import Account, Column
 
-_HEADER = ["Identifier", "Full name", "Grade", "Maximum Grade", "Last modified (grade)"]
-_DATE = re.compile(r"-|.*\d{4}.*\d:\d\d.*")
-MAY_BE_GROUPS = (
-    "Each number in the download was taken for a participant's. If students handed in as groups, "
-    "it is a group's, and would reach the wrong person: export with --sheet."
+NO_ID = (
+    "the download gives no number that is certain to be a participant's and not a group's "
+    "(give the grading worksheet with --sheet)"
 )
-REIMPORT = (
-    "If Moodle skips a grade, tick its option to update records that were modified more recently."
+FEEDBACK = 'In the Moodle assignment, choose "Upload multiple feedback files in a zip".'
+_MODIFIED = "Last modified (grade)"
+_DATE = re.compile(r"-|.*\d:\d\d.*|.*\b20\d\d,? .*")
+_NO = ("no", "nein", "non", "não", "nee", "nej", "nie")
+_UPLOAD = (
+    'In the Moodle assignment, choose "Upload grading worksheet", before you upload any feedback. '
+    "Moodle skips a student whose record has changed since the date in this file, unless you tick "
+    "its option to update such records."
 )
 
 
-def new_sheet(units: Mapping[str, Sequence[Standing]]) -> tuple[list[Row], str]:
-    rows, (standings,) = [_HEADER], units.values()
-    for standing in standings:
-        record = standing.record
-        identifier = f"Participant {record.key}" if knows(standing) else ""
-        marks = map(number, (standing.score, standing.available))
-        rows.append([identifier, record.name, *marks, _now() if _corrects(standing) else "-"])
-    return rows, MAY_BE_GROUPS
+class Worksheet:
+    """Its columns are found by their English titles, or else by their contents and order."""
 
+    def __init__(self, sheet: Sheet, standings: Sequence[Standing] = ()) -> None:
+        self.sheet = sheet
+        self._standings = standings
 
-def knows(standing: Standing) -> bool:
-    record = standing.record
-    team = sounds_like_a_team(record.name) or len(standing.people) > 1
-    return record.system == "moodle" and record.key != "0" and not team
+    @cached_property
+    def grade(self) -> int | None:
+        """The grade is followed by the same maximum or scale in every row, and soon by a date."""
+        if english := self.sheet.columns(["Grade"]):
+            return english[0]
+        places = [at for at in range(2, len(self.sheet.header)) if self._dates(at + 1, at + 4)]
+        scales = [at for at in places if "\n" in self._constant(at)]
+        maxima = [at for at in places if column.amount(self._constant(at)) is not None]
+        found = scales or maxima
+        return found[-1] - 1 if found else None
 
+    def _constant(self, place: int) -> str:
+        """What every row has in this column, if they all have the same."""
+        cells = {cell.strip() for row in self.sheet.rows for cell in row[place : place + 1]}
+        return cells.pop() if len(cells) == 1 else ""
 
-def _corrects(standing: Standing) -> bool:
-    """Whether Moodle may hold an earlier score of ours. It skips a row dated before that."""
-    return standing.score is not None and bool(
-        {*standing.record.exported} - {number(standing.score)}
-    )
+    def _dates(self, start: int, stop: int) -> list[int]:
+        return [
+            place
+            for place in range(start, min(stop, len(self.sheet.header)))
+            if all(_DATE.fullmatch(row[place].strip()) for row in self.sheet.rows)
+        ]
 
+    def maximum(self, grade: int) -> float:
+        text = self._constant(grade + 1)
+        if "\n" in text or grade + 1 in self.sheet.columns(["Scale"]):
+            raise UsageError(
+                f"This assignment is graded on a scale ({', '.join(text.splitlines())}), so Moodle "
+                "would skip or misread our scores. Set its grade type to Point, and download the "
+                "worksheet again."
+            )
+        if not (points := column.amount(text)):
+            raise UsageError(
+                "This worksheet has no maximum grade above 0, so Moodle would skip our scores. Set "
+                "the assignment's grade type to Point, and download the worksheet again."
+            )
+        return points
 
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    def modified(self, grade: int) -> int | None:
+        """After the grade come the date of the submission, if there is one, and of the grade."""
+        if self.sheet.columns(["Grade"]):
+            return next(iter(self.sheet.columns([_MODIFIED])), None)
+        return self._dates(grade + 1, len(self.sheet.header))[:2][-1]
 
+    def rows_of(self, record: Record, people: Sequence[Person]) -> list[Row]:
+        if record.system != "moodle":
+            return self._listing.rows_of(record, people)
+        own = [row for row in self.sheet.rows if self._is_participant(row, record)]
+        if own and matching.reassigned(record, people):
+            return self._listing.rows_of(record, people)
+        return own or self._members(record.name)
 
-def date_corrections(sheet: Sheet, column: int, rows: Iterable[tuple[Standing, Row]]) -> None:
-    """After the grade come the dates of the submission and then of the grade."""
-    later = range(column + 1, len(sheet.header))
-    dates = [at for at in later if all(_DATE.fullmatch(row[at].strip()) for row in sheet.rows)]
-    for standing, row in rows:
-        if dates and _corrects(standing):
-            row[dates[:2][-1]] = _now()
+    def _is_participant(self, row: Row, record: Record) -> bool:
+        """The name must agree too. In blind marking it is "Participant"."""
+        if _participant(row) != record.key or contradicts(record, row[: self.grade]):
+            return False
+        # Old versions of Moodle put the name of the student's group and a hyphen first.
+        parts = record.name.split("-")
+        names = {plain("".join(parts[start:])) for start in range(len(parts))}
+        return not names.isdisjoint({plain(row[1]), plain(re.sub(r"\d", "", row[0]))} - {""})
 
+    def _members(self, group: str) -> list[Row]:
+        """A download drops some punctuation from a name, so groups can differ in only that."""
+        places = self.sheet.columns(["Group"])
+        if not self.sheet.columns(["Grade"]) and self.grade:
+            places = list(range(max(self.grade - 2, 2), self.grade))
+        cells = [(row[at].replace("_", " "), row) for at in places for row in self.sheet.rows]
+        exact = [row for name, row in cells if folded(name) == folded(group)]
+        alike = {name for name, _ in cells if plain(name) and plain(name) == plain(group)}
+        return exact or [row for name, row in cells if {name} == alike]
 
-def layout(sheet: Sheet, name: str | None, unit: str) -> Layout:
-    """The grade comes just before the maximum grade, which is the same number in every row."""
-    rows = sheet.rows
-    constant = [
-        place
-        for place in range(2, len(sheet.header))
-        if len({row[place] for row in rows}) == 1 and AMOUNT.fullmatch(rows[0][place].strip())
-    ]
-    if name is None and not constant:
-        raise UsageError(f"Say which column is the grade with --column: {', '.join(sheet.header)}.")
-    column = constant[-1] - 1 if name is None else sheet.column(name)
-    maximum = rows[0][column + 1].strip() if column + 1 in constant else ""
-    return Layout(column, maximum, partial(rows_of, sheet, column))
+    @cached_property
+    def _listing(self) -> matching.Listing:
+        ids = [
+            *self.sheet.columns([*class_list.LOGIN, "ID number"]),
+            *class_list.emails(self.sheet),
+        ]
+        listed = [
+            (Person(row[0], row[1], others=[row[at] for at in ids]), row) for row in self.sheet.rows
+        ]
+        return matching.Listing(listed, self._standings)
+
+    def require_same_assignment(self) -> None:
+        if not all(re.fullmatch(r"\D+\d+\s*", row[0]) for row in self.sheet.rows):
+            raise UsageError(
+                "This is not a grading worksheet from a Moodle assignment, whose first column has "
+                'identifiers such as "Participant 12".'
+            )
+        downloaded = [s for s in self._standings if s.record.system == "moodle"]
+        if downloaded and not any(self.rows_of(s.record, s.people) for s in downloaded):
+            raise UsageError(
+                "No student of this unit is in the worksheet under the number and name that the "
+                "download gave them. Is it of the same assignment?"
+            )
 
 
 def rows_of(sheet: Sheet, columns: int, record: Record, people: Sequence[Person]) -> list[Row]:
-    """A submission's rows, by what their first `columns` say of the participant and the group."""
-    if record.system != "moodle":
-        return by_name(sheet, record, people, columns)
-    numbered = [row for row in sheet.rows if participant(row) == record.key]
-    if own := [
-        row
-        for row in numbered
-        if _is_named(row, record.name) and not contradicts(record, row[:columns])
-    ]:
-        return own
-    return [row for row in sheet.rows if plain(record.name) in map(plain, row[2:columns])]
+    return Worksheet(sheet).rows_of(record, people)
 
 
-def participant(row: Row) -> str:
+def _participant(row: Row) -> str:
     return re.sub(r"\D", "", row[0])
 
 
-def _is_named(row: Row, name: str) -> bool:
-    """By full name, or in blind marking by "Participant". Old versions put a group's name first."""
-    own = {plain(name[at:]) for at in range(len(name)) if at == 0 or name[at - 1] == "-"}
-    return not own.isdisjoint({plain(row[1]), plain(re.sub(r"\d", "", row[0]))} - {""})
+def _confirmed(standing: Standing) -> list[Row]:
+    """The identifier and name, if the roster shows that the download named a person."""
+    record, people = standing.record, standing.people
+    if record.system != "moodle" or record.key == "0" or matching.reassigned(record, people):
+        return []
+    groups = [plain(group) for person in people for group in person.groups]
+    is_person = Roster(people).named(record.name) and plain(record.name) not in groups
+    is_blind = record.name == "Participant"
+    return [[f"Participant {record.key}", record.name]] if is_person or is_blind else []
+
+
+def _account(standing: Standing, row: Row, modified: str, grade: str, locked: bool) -> Account:
+    """Moodle skips a row dated before its last change, which may be an earlier import of ours."""
+    corrects = bool({*standing.record.exported} - {number(standing.score)})
+    date = datetime.now(UTC).isoformat(timespec="seconds") if corrects else modified
+    return Account(_participant(row), [*row[:2], "", date], grade, locked, redated=corrects)
+
+
+def without_sheet(unit: str, available: float | None) -> Column:
+    def accounts_of(standing: Standing) -> list[Account]:
+        return [_account(standing, row, "-", "", locked=False) for row in _confirmed(standing)]
+
+    advice = f"The headers are in English, so Moodle's language must be English too. {_UPLOAD}"
+    return Column([["Identifier", "Full name", "Grade", _MODIFIED]], 2, accounts_of, advice)
+
+
+def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) -> Column:
+    """Moodle reads a decimal point in every language, but a decimal comma only in some."""
+    worksheet = Worksheet(sheet, standings)
+    worksheet.require_same_assignment()
+    if (grade := worksheet.grade) is None:
+        raise UsageError(
+            "This worksheet has no column of grades with a maximum grade beside it. Set the "
+            "assignment's grade type to Point, and download the worksheet again."
+        )
+    title = sheet.header[grade]
+    if wanted and not title.startswith(wanted):
+        raise UsageError(f'Moodle reads grades only from the column "{title}". Leave out --column.')
+    maximum, modified = worksheet.maximum(grade), worksheet.modified(grade)
+
+    def accounts_of(standing: Standing) -> list[Account]:
+        return [
+            _account(standing, row, row[modified] if modified else "-", row[grade], is_locked(row))
+            for row in worksheet.rows_of(standing.record, standing.people)
+        ]
+
+    def is_locked(row: Row) -> bool:
+        """The column "Grade can be changed" follows the maximum, or else the workflow state."""
+        return any(folded(cell) in _NO for cell in row[grade + 2 : modified][:2])
+
+    header = [*sheet.header[:2], title, sheet.header[modified] if modified else _MODIFIED]
+    return Column([header], 2, accounts_of, _UPLOAD, maximum, capped=True)
+
+
+def feedback_names(
+    sheet: Sheet | None, standings: Sequence[Standing]
+) -> Callable[[Standing], list[str]]:
+    """Moodle splits a folder's name at its underscores, and takes the second part for the id."""
+    worksheet = Worksheet(sheet, standings) if sheet else None
+    if worksheet:
+        worksheet.require_same_assignment()
+
+    def names_of(standing: Standing) -> list[str]:
+        record = standing.record
+        rows = worksheet.rows_of(record, standing.people) if worksheet else _confirmed(standing)
+        return [
+            f"{store.safe_name(row[1] or record.name).replace('_', ' ')}_{_participant(row)}"
+            f"_assignsubmission_file_/feedback {record.unit}.html"
+            for row in rows
+        ]
+
+    return names_of

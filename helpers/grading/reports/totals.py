@@ -14,7 +14,8 @@ def rows(standings: Sequence[Standing], roster: Roster) -> list[list[str]]:
     available = {s.record.unit: s.available or 0.0 for s in standings if s.record.unit != NO_UNIT}
     units = sorted(available)
     work: dict[_Who, list[Standing]] = {(p.login, p.name): [] for p in roster.people}
-    for who, standing in _owners(standings):
+    namesakes = _namesakes(standings)
+    for who, standing in _owners(standings, namesakes):
         work.setdefault(who, []).append(standing)
     left = {(person.login, person.name) for person in roster.people if person.left}
     table = [["student", "name", *units, "total", "max_total", "awaiting_manual", "note"]]
@@ -25,7 +26,8 @@ def rows(standings: Sequence[Standing], roster: Roster) -> list[list[str]]:
         # Of two submissions for one unit, a person has to choose.
         counted = {unit: found[0] for unit, found in by_unit.items() if len(found) == 1}
         scores = [counted[unit].score if unit in counted else None for unit in units]
-        notes = [*["No longer on the roster."] * (who in left), *_notes(work[who], roster)]
+        notes = ["No longer on the roster."] if who in left else []
+        notes += _notes(work[who], roster, namesakes)
         sums = (
             sum(round(score or 0, 2) for score in scores),
             sum(available.values()),
@@ -35,23 +37,38 @@ def rows(standings: Sequence[Standing], roster: Roster) -> list[list[str]]:
     return table
 
 
-def _owners(standings: Sequence[Standing]) -> Iterator[tuple[_Who, Standing]]:
-    """Moodle numbers a student anew in each assignment, so without a roster the name must do."""
-    names = Counter((s.record.name, s.record.unit) for s in standings)
-    shared = {name for (name, _), count in names.items() if count > 1}
+def _namesakes(standings: Sequence[Standing]) -> set[str]:
+    """The names that Moodle's downloads, or its worksheets, show to belong to several students."""
+    unmatched = [standing.record for standing in standings if _known_by_name(standing)]
+    submissions = Counter((record.name, record.unit) for record in unmatched)
+    addresses = Counter(name for name, _ in {(r.name, r.known_as) for r in unmatched if r.known_as})
+    return {name for (name, _), count in submissions.items() if count > 1 or addresses[name] > 1}
+
+
+def _known_by_name(standing: Standing) -> bool:
+    """Moodle numbers a student anew in each assignment, so only a roster gives them an id."""
+    return standing.record.system == "moodle" and not standing.people
+
+
+def _owners(standings: Sequence[Standing], namesakes: set[str]) -> Iterator[tuple[_Who, Standing]]:
     first: dict[str, _Who] = {}
     for standing in standings:
-        record = standing.record
-        by_name = record.system == "moodle" and record.name not in shared
-        student = record.name if by_name else record.student
+        record, student = standing.record, standing.record.student
+        if _known_by_name(standing):
+            student = (record.known_as or student) if record.name in namesakes else record.name
         people = [(person.login, person.name) for person in standing.people]
         for who in people or [first.setdefault(student, (student, record.name))]:
             yield who, standing
 
 
-def _notes(work: Sequence[Standing], roster: Roster) -> Iterator[str]:
+def _notes(work: Sequence[Standing], roster: Roster, namesakes: set[str]) -> Iterator[str]:
     if roster.people and any(not standing.people for standing in work):
         yield "Not matched to the roster."
+    by_name = [standing.record for standing in work if _known_by_name(standing)]
+    if any(record.name in namesakes for record in by_name):
+        yield "Needs review: another student has the same name. A roster can tell them apart."
+    elif by_name and len(work) > 1 and not all(standing.record.known_as for standing in work):
+        yield "Joined by name alone, so this may be the work of several students. Give a roster."
     handed_in = [standing for standing in work if not standing.missing]
     times = Counter(standing.record.unit for standing in handed_in)
     for what, some in {

@@ -1,139 +1,337 @@
-"""The files that Canvas and Moodle import."""
+"""An import of our file changes the cells that the command named, and no other. All are made up."""
 
-from datetime import datetime
+import csv
+import shutil
+import zipfile
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
+import nbformat
 import pytest
 
-from tests.grading.drafts import ESSAY, UNIT, WRITTEN, Draft
-from tests.grading.tools import feedback, grades, mark_by_hand, simcourse, table
+from tests.grading.drafts import CAMERA, ESSAY, RIGHT, UNIT, WRITTEN, Draft
+from tests.grading.lms import importers
+from tests.grading.tools import feedback, gradebook, grades, mark_by_hand, simcourse, table
 
 SIXTH = "06_exponential"
 FORMULA = "=SUM(1,1)<i>"
+OUT = Path("out.csv")
+ROSTER = """login,name,also
+jdoe,Jane Doe,
+zm1,Zoë Müller,
+br2,Ben Roe,
+jlee,Jo Lee,
+bb1,Bea Black,
+ds3,Dee Space,
+none7,Nora None,
+"""
 
 
 @pytest.fixture(scope="module")
-def course(tmp_path_factory):
+def graded(tmp_path_factory):
+    """Out of 12, Jane has 4 and Zoë has 3. Ben's file is empty, and the others have 2 so far."""
     folder = tmp_path_factory.mktemp("export")
-    work = Draft.quick().write(WRITTEN, ESSAY)
-    for name in "doejane_501_9001_hw", "Zoë Müller_77_assignsubmission_file_/hw", "jlee", FORMULA:
-        work.save(folder / "in" / f"{name}.ipynb")
+    for name in (
+        "doejane_501_9001_hw",
+        "Zoë Müller_77_assignsubmission_file_/hw",
+        "Red Pandas_3_assignsubmission_file/hw",
+        "HW_bb1_attempt_2026-10-04-23-59-40_hw",
+        "71-9 - Dee Space - Oct 6, 2026 1201 AM - hw",
+        "jlee",
+        FORMULA,
+    ):
+        Draft.quick().write(WRITTEN, ESSAY).save(folder / "in" / f"{name}.ipynb")
     Draft.blank(SIXTH).save(folder / "in/doejane_501_9002_hw.ipynb")
     (folder / f"in/Ben Roe_78_assignsubmission_file_{UNIT}.ipynb").touch()
     simcourse("grade", folder / "in", "--out", folder / "course")
     mark_by_hand(folder / "course", "Zoë Müller_77", WRITTEN, 1)
     mark_by_hand(folder / "course", "doejane_501", WRITTEN, 2)
+    simcourse("mark", folder / "course", "--update")
     return folder / "course"
 
 
-def test_canvas_has_a_column_for_each_unit_and_names_stay_text(course):
-    said = simcourse("export", course, "--to", "canvas")
-    possible, *rows = table(course / "canvas.csv")
-    assert list(possible)[:5] == ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"]
-    assert (possible["Student"], possible[UNIT]) == ("Points Possible", "12")
-    found = {row["Student"]: (row["ID"], row[SIXTH], row[UNIT]) for row in rows}
-    assert found["doejane"] == ("501", "0", "4") and found["Ben Roe"] == ("", "", "")
-    assert f"'{FORMULA}" in found and "No Canvas id" in said
+@pytest.fixture
+def course(graded, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return shutil.copytree(graded, tmp_path / "course")
+
+
+def export(system, sheet=None, *words, status=0):
+    if sheet:
+        Path("sheet.csv").write_text(sheet, "utf-8")
+        words += ("--sheet", "sheet.csv")
+    return simcourse(
+        "export", "course", "--units=7", "--to", system, "--out", OUT, *words, status=status
+    )
+
+
+def refusal(system, sheet=None, *words):
+    OUT.unlink(missing_ok=True)
+    said = export(system, sheet, *words, status=2)
+    assert not OUT.exists() and not Path("back.zip").exists()
+    return said
+
+
+def enrol(roster=ROSTER):
+    Path("class.csv").write_text(roster, "utf-8")
+    simcourse("grade", "--out", "course", "--roster", "class.csv")
+
+
+def canvas_sheet(title="Homework 7 (12)", points="24.00", jane="", jo=""):
+    return (
+        f"Student,ID,SIS Login ID,Section,Notes,Quiz (11),{title},Current Score (2026)\n"
+        ",,,,,Manual Posting,,\n"
+        f"    Points Possible,,,,,5.00,{points},(read only)\n"
+        f'"Doe, Jane",501,jdoe,A,see me,3.00,{jane},60\n'
+        f'"Lee, Jo",502,jlee,A,,4.00,{jo},80\n'
+        '"Roe, Ben",503,br2,A,,5.00,9.00,90\n'
+    )
+
+
+def test_canvas_gets_only_our_column_and_our_students(course):
+    said = export("canvas", canvas_sheet(jo="7.00"), "--column=Homework")
+    assert importers.canvas(OUT) == {("501", "Homework 7 (12)"): 8, ("502", "Homework 7 (12)"): 4}
+    assert 'Column: "Homework 7 (12)".\n' in said and "scaled by 24/12" in said
+    assert f"for {UNIT} in it: 2." in said and "the sheet had (1): jlee (7.00 -> 4)." in said
+    assert "not found in the sheet (5)" in said and "no score (1): Ben Roe_78" in said
+    assert "await manual marking (1): jlee." in said
+
+
+@pytest.mark.parametrize(
+    ("points", "grade", "words"),
+    [
+        ("0.00", 4, "not scaled. The column is worth 0 points"),
+        ("", 4, "not scaled, as the column's maximum is not known"),
+        ('"7,50"', 2.5, "scaled by 7.5/12"),
+        ('"1,000.00"', 333.33, "scaled by 1000/12"),
+        ('"1.000,00"', 333.33, "scaled by 1000/12"),
+    ],
+)
+def test_the_scale_is_named(course, points, grade, words):
+    said = export("canvas", canvas_sheet(points=points), "--column=Homework")
+    assert importers.canvas(OUT)["501", "Homework 7 (12)"] == grade and words in said
+
+
+def test_a_guess_at_the_column_is_said_and_replaces_no_grade(course):
+    sheet = "LastName,FirstName,ID,SIS Login ID,Section,{}\nDoe,Jane,501,jdoe,A,{}\n"
+    said = export("canvas", sheet.format("Midterm (501)", ""))
+    assert '"Midterm (501)". It was chosen only because' in said and "maximum is not known" in said
+    assert "already holds other grades" in refusal("canvas", sheet.format("Midterm (501)", 31))
+    export("canvas", sheet.format("HW7 (502)", 31))
+    assert importers.canvas(OUT) == {("501", "HW7 (502)"): 4}
+
+
+def test_only_a_column_of_points_can_be_filled(course):
+    assert "Quiz (11), Homework 7 (12)." in refusal("canvas", canvas_sheet())
+    for wanted in "Notes", "ID", "Current Score (2026)", "Homework 1":
+        sheet = canvas_sheet("Homework 10 (12)")
+        assert "No column that can take grades" in refusal("canvas", sheet, "--column", wanted)
+    for grade in "B+", "85%", "complete":
+        assert "not points" in refusal("canvas", canvas_sheet(jo=grade), "--column=Home")
+    assert "cannot be read" in refusal("canvas", canvas_sheet(points="12.125"), "--column=Home")
+
+
+def test_the_excused_and_the_twice_listed_keep_their_grades(course):
+    sheet = canvas_sheet(jane="EX", jo="N/A") + "Bea Black,504,bb1,A,,,,\nBea Black,504,bb1,B,,,,\n"
+    sheet += "Dee Space,505,ds3,A,,,EX,\nDee Space,505,ds3,B,,,,\n"
+    said = export("canvas", sheet, "--column=Homework")
+    assert importers.canvas(OUT) == {("504", "Homework 7 (12)"): 4} and len(table(OUT)) == 1
+    assert "excuses them (1): doejane_501" in said and '"N/A" in place of a grade (1): jlee' in said
+    assert "twice, with different grades (1): Dee Space_71" in said
+
+
+def test_a_grade_never_goes_to_a_namesake_or_to_a_like_number(course):
+    enrol(ROSTER.replace("zm1", "503") + "ds9,Dee Space,\n")
+    sheet = canvas_sheet() + '"Müller, Zoë",506,other,A,,,,\n"Space, Dee",507,ds9,A,,,,\n'
+    export("canvas", sheet, "--column=Homework")
+    assert {student for student, _ in importers.canvas(OUT)} == {"501", "502"}
+
+
+def test_the_roster_overrules_the_download_and_two_submissions_wait(course):
+    enrol(ROSTER.replace("Ben Roe,", "Ben Roe,doejane_501").replace("Jo Lee,", "Jo Lee,bb1;jlee"))
+    said = export("canvas", canvas_sheet(), "--column=Homework")
+    assert importers.canvas(OUT) == {("503", "Homework 7 (12)"): 8}
+    assert "for the same student (2): bb1, jlee" in said
+
+
+def test_canvas_without_a_sheet_clears_nothing_and_goes_by_no_name(course):
+    said = simcourse("export", "course", "--to=canvas")
+    sixth, seventh = (importers.canvas(course / f"canvas_{unit}.csv") for unit in (SIXTH, UNIT))
+    assert sixth == {("points", SIXTH): 12, ("501", SIXTH): 0}
+    expected = {"points": 12, "501": 4, "jlee": 2, "bb1": 2, f"'{FORMULA}": 2}
+    assert seventh == {(student, UNIT): grade for student, grade in expected.items()}
+    assert "or a roster) (3): Dee Space_71, Red Pandas_3, Zoë Müller_77." in said
     student, row = next(pair for pair in grades(course).items() if "SUM" in pair[0])
     assert row["name"] == f"'{FORMULA}"
     assert "<i>" not in feedback(course, student) + (course / "report.html").read_text("utf-8")
 
 
-def test_a_canvas_gradebook_is_filled_by_id_or_login(course, tmp_path):
-    (tmp_path / "book.csv").write_text(
-        "Student,ID,SIS Login ID,Section,Quiz (11),Homework 7 (12)\n"
-        "    Points Possible,,,,5.00,24.00\n"
-        '"Doe, Jane",501,jdoe,A,3.00,\n"Lee, Jo",502,jlee,A,4.00,\n"Poe, Al",503,apoe,A,5.00,9.00\n'
-    )
-    words = "export", course, "--to=canvas", "--sheet", tmp_path / "book.csv"
-    assert "--units" in simcourse(*words, status=2)
-    assert "Quiz (11), Homework 7 (12)" in simcourse(*words, "--units=7", status=2)
-    simcourse(*words, "--units=7", "--column=Homework 7 (12)", "--out", tmp_path / "new.csv")
-    rows = table(tmp_path / "new.csv")[1:]
-    assert [row["Homework 7 (12)"] for row in rows] == ["8", "4", "9.00"]
-    assert [row["Quiz (11)"] for row in rows] == ["3.00", "4.00", "5.00"]
+def test_canvas_is_never_left_to_deduct_a_second_time(course):
+    enrol()
+    simcourse("grade", "--out=course", "--units=7", "--due=2026-10-05 23:00", "--late-penalty=10")
+    assert "--penalty ours" in refusal("canvas")
+    for whose, score in ("ours", 0.8), ("lms", 2):
+        said = export("canvas", None, "--penalty", whose)
+        assert importers.canvas(OUT)["ds3", UNIT] == score
+    assert ("none7", UNIT) not in importers.canvas(OUT) and "nothing (1): none7" in said
 
 
-@pytest.mark.parametrize(
-    ("encoding", "separator"), [("utf-8-sig", ","), ("cp1252", ";"), ("utf-16", "\t")]
-)
-def test_a_moodle_worksheet_is_filled_whatever_its_language(course, tmp_path, encoding, separator):
+def worksheet(maximum="Maximum grade", points="24.00", group="Group", locked="Yes"):
     rows = [
-        ["ID", "Vollständiger Name", "Status", "Bewertung", "Bestwertung", "Zuletzt geändert"],
-        ["Teilnehmer/in77", "Zoë Müller", "Abgegeben", "", '"10,00"', "-"],
-        ["Teilnehmer/in78", "Ben Roe", "Abgegeben", '"9,00"', '"10,00"', "-"],
+        "Participant 3,Ada Quill,aq@example.org,Red Pandas,Blue Owls,,{},Yes,-,-,",
+        "Participant 4,Cy Poe,cp@example.org,Maths,Red_Pandas,,{},Yes,-,-,old comment",
+        f"Participant 5,Di Ng,dn@example.org,Maths,Red_Pandas,,{{}},{locked},-,-,",
+        "Participant 6,Ed Oh,eo@example.org,Maths,Red-Pandas,,{},Yes,-,-,",
+        "Participant 77,Zoë Müller,zm1@example.org,Maths,Blue Owls,,{},Yes,-,-,",
+        "Participant 78,Ben Roe,br2@example.org,Maths,Blue Owls,9.00,{},Yes,-,-,",
+        "Participant 79,Jo Lee,jlee@example.org,Maths,Blue Owls,,{},Yes,-,-,",
     ]
-    sheet = tmp_path / "sheet.csv"
-    sheet.write_bytes("\r\n".join(map(separator.join, rows)).encode(encoding))
-    said = simcourse("export", course, "--to=moodle", "--units=7", "--sheet", sheet)
-    zoe, ben = table(course / f"moodle_{UNIT}.csv", separator)
-    assert (zoe["Vollständiger Name"], zoe["Bewertung"]) == ("Zoë Müller", "2,5")
-    assert (ben["Bewertung"], ben["Zuletzt geändert"]) == ("9,00", "-")
-    assert "Not found in the sheet (3)" in said and "no score (1): Ben Roe_78" in said
-
-
-def test_moodle_without_a_sheet_gets_a_file_for_each_unit(course):
-    simcourse("export", course, "--to", "moodle")
-    found = {row["Identifier"]: row["Grade"] for row in table(course / f"moodle_{UNIT}.csv")}
-    assert (found["Participant 77"], found["Participant 78"]) == ("3", "")
-    assert len(table(course / f"moodle_{SIXTH}.csv")) == 1
-
-
-def test_bad_arguments_are_named(course, tmp_path):
-    sheet = tmp_path / "other.csv"
-    sheet.write_text("Identifier,Name,Grade,Maximum\nParticipant 9,Al Poe,,10\n")
-    start = "export", course, "--to=moodle", "--units=7", "--sheet", sheet
-    assert "same assignment?" in simcourse(*start, status=2)
-    assert "overwrit" in simcourse(*start, "--out", sheet, status=2)
-    assert "no unit '9'" in simcourse("export", course, "--to=canvas", "--units=9", status=2)
-    assert "not a folder that" in simcourse("export", tmp_path, "--to=canvas", status=2)
-
-
-def test_a_sheet_keeps_every_cell_that_there_is_no_mark_for(course, tmp_path):
-    header = "Student,ID,SIS Login ID,Section,Homework (12),Notes\n"
-    rows = ["Points Possible,,,,12,", "Doe,501,jdoe,A,EX,- see me", "Lee,502,jlee,A,7,=1+1"]
-    (tmp_path / "book.csv").write_text(header + "\n".join(rows))
-    said = simcourse("export", course, "--to=canvas", "--units=7", "--sheet", tmp_path / "book.csv")
-    filled = [(row["Homework (12)"], row["Notes"]) for row in table(course / "canvas.csv")]
-    assert filled == [("12", ""), ("EX", "- see me"), ("2", "=1+1")]
-    assert "excuses them (1): doejane_501" in said and "the sheet had (1): jlee" in said
-
-
-@pytest.fixture(scope="module")
-def teams(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("teams")
-    names = {"Team Red_41": Draft.quick(), "The Owls_42": Draft(), "Red-Di Ng_44": Draft.quick()}
-    for name, draft in names.items():
-        draft.save(folder / f"in/{name}_assignsubmission_file/x.ipynb")
-    simcourse("grade", folder / "in", "--out", folder / "course")
-    (folder / "sheet.csv").write_text(
-        "Identifier,Full name,Status,Group,Grade,Maximum grade,Last modified (submission),"
-        "Last modified (grade),Feedback comments\n"
-        "Participant 41,Ada Quill,Submitted,The_Owls,,12.00,-,-,- see me\n"
-        "Participant 42,Ben Roe,Submitted,Team Red,,12.00,-,-,\n"
-        "Participant 43,Cy Poe,Submitted,Team Red,,12.00,-,-,\n"
-        "Participant 44,Di Ng,Submitted,Red,,12.00,-,-,\n"
+    header = (
+        f"Identifier,Full name,Email address,Department,{group},Grade,{maximum},"
+        "Grade can be changed,Last modified (submission),Last modified (grade),Feedback comments"
     )
-    return folder
+    return "\n".join([header, *(row.format(points) for row in rows)])
 
 
-def test_a_moodle_groups_mark_goes_to_its_members_and_a_correction_is_dated(teams):
-    def exported(*words):
-        simcourse("export", teams / "course", "--to=moodle", *words)
-        return table(teams / "course" / f"moodle_{UNIT}.csv")
-
-    rows = exported("--sheet", teams / "sheet.csv")
-    assert [row["Grade"] for row in rows] == ["0", "2", "2", "2"]
-    assert rows[0]["Feedback comments"] == "- see me"
-    assert {row["Last modified (grade)"] for row in rows} == {"-"}
-
-    mark_by_hand(teams / "course", "The Owls_42", WRITTEN, 1)
-    ada, *others = exported("--sheet", teams / "sheet.csv")
-    assert (ada["Grade"], ada["Last modified (submission)"]) == ("1", "-")
-    assert datetime.fromisoformat(ada["Last modified (grade)"]).tzinfo
-    assert others == rows[1:]
+def test_moodle_gets_grades_and_feedback_for_participants_and_members(course):
+    said = export("moodle", worksheet(locked="No"), "--feedback=back.zip")
+    assert importers.moodle(OUT, 24) == {(4, "grade"): 4, (77, "grade"): 6, (79, "grade"): 4}
+    assert 'Column: "Grade".' in said and "cannot be changed (1): Red Pandas_3" in said
+    owners = {4: "Red Pandas_3", 5: "Red Pandas_3", 77: "Zoë Müller_77", 78: "Ben Roe_78"}
+    pages = {number: feedback(course, who) for number, who in (owners | {79: "jlee"}).items()}
+    assert importers.moodle_feedback("back.zip") == pages
+    export("moodle", worksheet(group="Institution"))
+    assert importers.moodle(OUT, 24) == {(77, "grade"): 6, (79, "grade"): 4}
 
 
-def test_without_a_worksheet_a_moodle_number_is_said_to_be_a_guess(teams):
-    said = simcourse("export", teams / "course", "--to=moodle")
-    rows = {r["Full name"]: r["Identifier"] for r in table(teams / "course" / f"moodle_{UNIT}.csv")}
-    assert rows["Team Red"] == "" and "handed in as groups" in said
+def test_moodle_without_a_worksheet_trusts_only_what_the_roster_confirms(course):
+    assert "not a group's" in refusal("moodle", None, "--feedback=back.zip")
+    enrol(ROSTER.replace("also", "group").replace("Nora None,", "Nora None,Red Pandas"))
+    said = export("moodle", None, "--feedback=back.zip")
+    assert importers.moodle(OUT, 12) == {(77, "grade"): 3} and "maximum is not known" in said
+    assert importers.moodle_feedback("back.zip").keys() == {77, 78}
+
+
+def test_a_worksheet_that_moodle_would_not_take_is_refused_with_the_cause(course):
+    for scale in '"Not yet\nCompetent"', '"1\n2\n3"':
+        assert "graded on a scale" in refusal("moodle", worksheet("Scale", scale))
+    assert "no maximum grade" in refusal("moodle", worksheet(points="0.00"))
+    assert "only from the column" in refusal("moodle", worksheet(), "--column=Feedback comments")
+    assert "not a grading worksheet" in refusal("moodle", canvas_sheet())
+    other = worksheet(group="City").replace("Participant ", "Participant 10")
+    assert "same assignment?" in refusal("moodle", other)
+
+
+def test_feedback_alone_goes_to_an_assignment_with_a_scale(course):
+    Path("sheet.csv").write_text(worksheet("Scale", '"Not yet\nCompetent"'), "utf-8")
+    simcourse("export", "course", "--units=7", "--sheet=sheet.csv", "--feedback=back.zip")
+    assert importers.moodle_feedback("back.zip").keys() == {4, 5, 77, 78, 79}
+
+
+def test_moodle_gets_no_grade_above_its_maximum(course):
+    mark_by_hand(course, "Zoë Müller_77", WRITTEN, 11)
+    assert "above the maximum (1): Zoë Müller_77" in export("moodle", worksheet())
+    assert "Participant 77" not in OUT.read_text("utf-8")
+
+
+@pytest.mark.parametrize(("encoding", "separator"), [("utf-8-sig", ";"), ("utf-16", "\t")])
+def test_a_worksheet_in_another_language_goes_back_as_moodle_reads_it(course, encoding, separator):
+    def exported(maximum, status=0):
+        identifier, grade, modified, comments, prefix = importers.GERMAN
+        header = [identifier, "Vollständiger Name", "ID-Nummer", "Status", "Fällig", grade]
+        header += ["Bestwertung", "Änderbar", "Zuletzt geändert (Abgabe)", modified, comments]
+        row = [f"{prefix}77", "Zoë Müller", "1234", "Abgegeben", "-", "", maximum, "Ja"]
+        row += ["Sonntag, 4. Oktober 2026, 21:30", "-", "5"]
+        with open("sheet.csv", "w", encoding=encoding, newline="") as file:
+            csv.writer(file, delimiter=separator).writerows([header, row])
+        return export("moodle", None, "--sheet=sheet.csv", status=status)
+
+    exported("10,00")
+    assert importers.moodle(OUT, 10, importers.GERMAN) == {(77, "grade"): 2.5}
+    assert "graded on a scale (gut, schlecht)" in exported("gut\nschlecht", status=2)
+
+
+def test_with_an_old_worksheet_only_a_correction_overrides_a_later_grade(course):
+    export("moodle", worksheet())
+    changed = dict.fromkeys([4, 5, 77, 79], datetime.now(UTC) - timedelta(minutes=5))
+    mark_by_hand(course, "Zoë Müller_77", WRITTEN, 2)
+    said = export("moodle", worksheet())
+    assert importers.moodle(OUT, 24, changed=changed) == {(77, "grade"): 8}
+    assert "replace any later grade (1): Zoë Müller_77" in said
+
+
+def grade_center(title="HW [Total Pts: 24 Score] |2", ben="9"):
+    return (
+        "Last Name,First Name,Username,Last Access,Average [Total Pts: up to 24 Score] |1,"
+        f'"{title}",Feedback to Learner\n'
+        f"Black,Bea,bb1,today,3,Needs Grading,Good\nSpace,Dee,ds3,today,3,,\n"
+        f"Lee,Jo,jlee,today,3,Exempt,\nRoe,Ben,br2,today,3,{ben},\n"
+    )
+
+
+def test_blackboard_gets_one_column_by_username(course):
+    assert '"HW [Total Pts: 24 Score] |2"' in export("blackboard", grade_center())
+    assert importers.blackboard(OUT) == {("bb1", "2"): "4", ("ds3", "2"): "4"}
+    export("blackboard", grade_center("HW [Total Pts: 1,000 Score] |2"))
+    assert importers.blackboard(OUT)["bb1", "2"] == "166.67"
+    export("blackboard", grade_center("HW [Total Pts: 10 Score] |2", ben='"7,5"'))
+    assert importers.blackboard(OUT)["bb1", "2"] == "1,67"
+    for shown in "Percentage", "Letter", "Text", "Our own schema":
+        sheet = grade_center(f"HW [Total Pts: 24 {shown}] |2")
+        assert "does not hold points" in refusal("blackboard", sheet)
+    assert "No column that can" in refusal("blackboard", grade_center(), "--column=Average")
+    enrol(ROSTER.replace("bb1,", "bb1@example.org,"))
+    export("blackboard")
+    expected = {"bb1": "2", "ds3": "2", "jlee": "2", "jdoe": "4", "zm1": "3", f"'{FORMULA}": "2"}
+    assert importers.blackboard(OUT) == {(who, UNIT): grade for who, grade in expected.items()}
+
+
+def test_brightspace_gets_one_numeric_item_and_no_names(course):
+    sheet = (
+        "OrgDefinedId,Username,Last Name,First Name,HW quiz Points Grade <PassFail MaxPoints:5>,"
+        "HW Points Grade <Numeric MaxPoints:24 Weight:10>,Calculated Final Grade Numerator\n"
+        "#007,#ds3,Space,Dee,5,,5\n#008,#none7,None,Nora,0,9,9\n"
+    )
+    assert "scaled by 24/12" in export("brightspace", sheet, "--column=HW")
+    assert importers.brightspace(OUT) == {("ds3", "HW"): "4"}
+    assert "of the type PassFail" in refusal("brightspace", sheet, "--column=HW quiz")
+    other = sheet.replace("Space,Dee", "Poe,Al")
+    assert "Is it of this course?" in refusal("brightspace", other, "--column=HW")
+    assert "Dee Space_71" in export("brightspace")
+    assert {who for who, _ in importers.brightspace(OUT)} == {"bb1", "jlee", f"'{FORMULA}"}
+
+
+def test_feedback_for_canvas_is_a_notebook_and_for_others_a_page(course):
+    def packed(system):
+        said = export(system, None, "--feedback=back.zip")
+        with zipfile.ZipFile("back.zip") as archive:
+            return {name: archive.read(name).decode() for name in archive.namelist()}, said
+
+    with gradebook(course) as book:
+        book.find_comment(CAMERA, UNIT, UNIT, "doejane_501").manual_comment = "Neatly done."
+        book.db.commit()
+    files, said = packed("canvas")
+    returned = nbformat.reads(files.pop("doejane_501_9001_feedback.ipynb"), as_version=4)
+    nbformat.validate(returned)
+    text = "\n".join(cell.source for cell in returned.cells)
+    assert "**4 of 12**" in text and "Neatly done." in text and RIGHT[CAMERA] in text
+    assert not files and "did not come from a Canvas assignment (7)" in said
+    enrol()
+    files, _ = packed("blackboard")
+    assert len(files) == 8 and files[f"ds3/{UNIT}.html"] == feedback(course, "Dee Space_71")
+
+
+def test_no_file_of_the_users_is_replaced(course):
+    Path("back.zip").write_text("mine")
+    assert "no record of writing it" in export("canvas", None, "--feedback=back.zip", status=2)
+    assert Path("back.zip").read_text() == "mine" and not OUT.exists()
+    export("canvas")
+    OUT.write_text("edited")
+    assert "has been changed" in export("canvas", status=2) and OUT.read_text() == "edited"
+    start = "export", "course", "--to=canvas"
+    assert "the course's own" in simcourse(*start, "--out=course/grades.csv", status=2)
+    assert "no unit '9'" in simcourse(*start, "--units=9", status=2)
+    assert "--units" in simcourse(*start, "--out=both.csv", status=2)
+    (course / "canvas.csv").write_text(canvas_sheet())
+    words = "--units=7", "--sheet=course/canvas.csv", "--column=Homework"
+    assert "overwrite your sheet" in simcourse(*start, *words, status=2)
