@@ -12,6 +12,7 @@ from helpers.grading.desk.server import Server
 from tests.answers import models
 from tests.grading.desk.sitting import answers, give
 from tests.grading.drafts import CAMERA, ESSAY, GAPS, MISTAKES, RIGHT, UNIT, WRITTEN, Draft
+from tests.grading.lms import importers
 from tests.grading.test_homework import OWN, answer_of
 from tests.grading.tools import simcourse, table
 
@@ -107,8 +108,8 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
         assert program == "simcourse" and simcourse(*words)
     assert not before
 
-    sent = table(tmp_path / f"graded/moodle_{UNIT}.csv")
-    assert [row["Grade"] for row in sent] == ["3.5", "5.3", ""]
+    sent = importers.moodle(tmp_path / f"graded/moodle_{UNIT}.csv", 12)
+    assert sent == {(51, "grade"): 3.5, (52, "grade"): 5.3}
     with zipfile.ZipFile("feedback7.zip") as archive:
         ben, zoe = (archive.read(name).decode() for name in sorted(archive.namelist()))
     assert "1 day late" in ben and "Say why." in ben and "Late penalty" not in zoe
