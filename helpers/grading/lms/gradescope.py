@@ -2,8 +2,10 @@
 
 import copy
 import faulthandler
+import io
 import json
 import secrets
+import stat
 import sys
 import tempfile
 import time
@@ -15,13 +17,14 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from helpers import files
 from helpers.checks.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out, release
-from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.book import store
 from helpers.grading.book.submissions import Owner, Record
-from helpers.grading.intake import attempts, files
+from helpers.grading.intake import attempts
+from helpers.grading.intake.files import listing
 from helpers.grading.notebook.ipynb import read_cells
 from helpers.grading.notebook.units import Unit, role_of, solved_units
 from helpers.grading.run.marking import Marked, Marker
@@ -31,6 +34,8 @@ from helpers.grading.sandbox.messages import Job
 from helpers.problems import login_of
 
 _SCRIPTS = ("setup.sh", "run_autograder")
+#: In a zip, this says that the permissions of a member are those of Unix.
+_UNIX = 3
 #: Gradescope allows 10 minutes by default, and gives 0 to a run that it has to stop.
 _SECONDS = 510
 #: If the grader itself hangs, it is ended after this long, and the results so far stand.
@@ -41,26 +46,32 @@ _DEFAULT_MEMORY, _MOST_MEMORY, _OWN_MEMORY = 768_000_000, 6_500_000_000, 420_000
 
 def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path | None) -> str:
     """Write the zip and return its unit. With `course`, it marks with that course's seed."""
-    if path.exists():
-        raise UsageError(f"{path} exists. Name a new file for the autograder.")
     source = editions.notebooks_in(solutions or editions.SOLUTIONS, [unit_name])[0]
     unit = solved_units(solutions)[source.stem]
     seed = store.state_of(course).seed if course else secrets.token_hex(32)
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        release.write_package(folder)
-        store.write(folder / "unit" / source.name, editions.text(_with_tests(unit)))
-        for own in unit.own_files:
-            store.write(folder / "unit" / own.name, own.read_bytes())
-        store.write(folder / "seed.txt", seed)
-        for name in _SCRIPTS:
-            script = resources.files("helpers.grading.lms").joinpath(f"templates/{name}")
-            store.write(folder / name, script.read_text("utf-8"), 0o755)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            for file in sorted(folder.rglob("*")):
-                archive.write(file, file.relative_to(folder))
+        release.write_package(folder := Path(temporary))
+        found = filter(Path.is_file, folder.rglob("*"))
+        members = {file.relative_to(folder).as_posix(): file.read_bytes() for file in found}
+    members |= {f"unit/{own.name}": own.read_bytes() for own in unit.own_files}
+    members[f"unit/{source.name}"] = editions.text(_with_tests(unit)).encode()
+    members["seed.txt"] = seed.encode()
+    for name in _SCRIPTS:
+        script = resources.files("helpers.grading.lms").joinpath(f"templates/{name}")
+        members[name] = script.read_text("utf-8").encode()  # with the line endings of Unix
+    files.create({path: _zipped(members)}, private=True)
     return unit.name
+
+
+def _zipped(members: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in sorted(members):
+            member = zipfile.ZipInfo(name)
+            member.create_system = _UNIX
+            member.external_attr = (stat.S_IFREG | (0o755 if name in _SCRIPTS else 0o644)) << 16
+            archive.writestr(member, members[name], zipfile.ZIP_DEFLATED)
+    return content.getvalue()
 
 
 def _with_tests(unit: Unit) -> Any:
@@ -111,7 +122,7 @@ def _login_note(metadata: Path, login: str) -> str:
 def _take_in(folder: Path, unit: Unit, scratch: Path) -> Record | None:
     """The notebook that counts and the files beside it, as `grade` finds them in one's folder."""
     course = store.Course(scratch, store.State())
-    with files.listing(folder, scratch) as listed:
+    with listing(folder, scratch) as listed:
         attempts.take_in(
             listed, False, [unit], course, [unit.name], Owner("", "student", "student")
         )
@@ -153,7 +164,7 @@ def _test(name: str, available: float, marked: Marked) -> dict[str, Any]:
 
 def _save(root: Path, found: dict[str, Any]) -> None:
     formats = {"output_format": "text", "test_output_format": "text"}
-    store.write(root / "results/results.json", json.dumps(found | formats))
+    files.write(root / "results/results.json", json.dumps(found | formats))
 
 
 if __name__ == "__main__":

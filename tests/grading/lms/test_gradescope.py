@@ -2,11 +2,14 @@
 
 import json
 import os
+import shutil
+import sys
 import zipfile
 
 import pytest
 
 from helpers.grading.lms import gradescope
+from helpers.grading.sandbox import consent
 from tests.grading.drafts import CAMERA, GAPS, RIGHT, Draft
 from tests.grading.tools import run, simcourse
 
@@ -23,7 +26,14 @@ def root(tmp_path):
 
 
 def results(root):
-    run("bash", root / "run_autograder")
+    """The script has only the programs that every Mac has, and nobody to ask for consent."""
+    (programs := root / "bin").mkdir()
+    for name in ("dirname", "mkdir"):
+        (programs / name).symlink_to(shutil.which(name))
+    (programs / "python3").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
+    (programs / "python3").chmod(0o755)
+    environment = os.environ | {"PATH": str(programs), consent.VARIABLE: ""}
+    run(shutil.which("bash"), root / "run_autograder", env=environment)
     return json.loads((root / "results/results.json").read_bytes())
 
 
@@ -40,6 +50,15 @@ def test_it_marks_as_grade_does_and_hides_nothing(root, monkeypatch):
         (0, "visible"),
     ]
     assert len(tests) == 4 and "NEEDS REVIEW" in tests[1]["output"]
+
+
+def test_the_zip_is_private_and_replaces_nothing(root):
+    before = (path := root / "a.zip").read_bytes()
+    assert path.stat().st_mode & 0o077 == 0
+    with zipfile.ZipFile(path) as archive:
+        assert archive.getinfo("run_autograder").external_attr >> 16 & 0o777 == 0o755
+    assert "exists" in simcourse("gradescope", path, "--unit", 7, status=2)
+    assert path.read_bytes() == before
 
 
 def test_there_is_a_result_even_if_the_grader_cannot_start(root):
