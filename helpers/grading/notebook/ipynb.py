@@ -1,21 +1,20 @@
 """From the bytes of a submitted file to its cells, or to the reason why it has none."""
 
-import base64
 import json
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from helpers.course import handed_out
 from helpers.course.hosts.handout import without_set_up
+from helpers.grading.notebook import pictures
+from helpers.grading.notebook.pictures import Attachments, Picture
 
 MAX_CELLS = 2_000
 MAX_SOURCE = 10_000_000
 #: `simcourse update` adds this to the name of the file that it replaces. Such a file is not graded.
 BEFORE_UPDATE = ".before-update"
 
-_PICTURES = ("image/png", "image/jpeg")
 _PASSED = re.compile(r"(\w+): passed\.")
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",
@@ -33,10 +32,11 @@ class Unreadable(Exception):
 class Cell:
     """All that is believed of a cell.
 
-    pictures:   those pasted into it: name, type, base 64.
+    pictures:   those attached to it. More may be written into its source.
     handed_out: whether its notebook lists it among the cells that were handed out.
     passed:     the exercises that its saved output shows as passed.
-    drawn:      the PNG pictures in its saved output, in base 64; `printed`, the text.
+    drawn:      the pictures in its saved output; `printed`, the text.
+    notices:    a sentence for each thing in its saved output that cannot be shown.
     saved:      the cell as its file has it, unchecked, for giving back to its author.
     """
 
@@ -44,12 +44,18 @@ class Cell:
     source: str
     id: str = ""
     grade_id: str = ""
-    pictures: dict[str, dict[str, str]] = field(default_factory=dict)
+    pictures: Attachments = field(default_factory=dict)
     handed_out: bool = False
     passed: tuple[str, ...] = ()
-    drawn: tuple[str, ...] = ()
+    drawn: tuple[Picture, ...] = ()
     printed: str = ""
+    notices: tuple[str, ...] = ()
     saved: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def has_pictures(self) -> bool:
+        """Whether it holds a picture apart from its source, even one that cannot be shown."""
+        return bool(self.pictures or self.drawn or self.notices)
 
 
 def decode(raw: bytes) -> tuple[str, str]:
@@ -81,7 +87,8 @@ def read_cells(raw: bytes) -> tuple[list[Cell], list[str]]:
         raise Unreadable(f"has more than {MAX_CELLS:,} cells")
     listed = handed_out.listed(notebook.get("metadata"))
     cells = [_cell(cell, listed) for cell in notebook["cells"] if isinstance(cell, dict)]
-    if sum(len(cell.source) for cell in cells) > MAX_SOURCE:
+    texts = (c.source if c.code else pictures.without_embedded(c.source) for c in cells)
+    if sum(map(len, texts)) > MAX_SOURCE:
         raise Unreadable(f"has more than {MAX_SOURCE:,} characters in its cells")
     # A handout's set-up cell is neither lesson nor work. What a student added to it is kept.
     cells = [replace(c, source=s) for c in cells if (s := without_set_up(c.source)) is not None]
@@ -124,34 +131,35 @@ def _parse(raw: bytes, text: str) -> Any:
 def _cell(cell: dict[str, Any], listed: set[str]) -> Cell:
     grade_id = _mapping(_mapping(cell.get("metadata")).get("nbgrader")).get("grade_id", "")
     source = _joined(cell.get("source")).replace("\r\n", "\n").replace("\r", "\n")
-    pictures = {}
-    for name, bundle in _mapping(cell.get("attachments")).items():
-        for kind in _mapping(bundle).keys() & _PICTURES:
-            if data := _base64(bundle[kind]):
-                pictures[_joined(name)] = {kind: data}
+    attached = {
+        _joined(name): dict([found])
+        for name, bundle in _mapping(cell.get("attachments")).items()
+        if (found := pictures.best(_bundle(bundle)))
+    }
     code = cell.get("cell_type") == "code"
     name = _joined(cell.get("id") or _mapping(cell.get("metadata")).get("id"))  # Colab moves it
     given = handed_out.digest(source) in listed
-    return Cell(code, source, name, _joined(grade_id), pictures, given, *_saved(cell), cell)
+    return Cell(code, source, name, _joined(grade_id), attached, given, *_saved(cell), cell)
 
 
-def _saved(cell: dict[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...], str]:
-    """From a cell's saved output: the exercises that passed, the pictures, and the text."""
+def _saved(
+    cell: dict[str, Any],
+) -> tuple[tuple[str, ...], tuple[Picture, ...], str, tuple[str, ...]]:
+    """From a cell's saved output: the exercises that passed, the pictures, text and notices."""
     outputs = [*map(_mapping, cell["outputs"])] if isinstance(cell.get("outputs"), list) else []
-    bundles = [_mapping(output.get("data")) for output in outputs]
-    verdicts = (_PASSED.match(_joined(bundle.get("text/plain"))) for bundle in bundles)
+    bundles = [_bundle(output.get("data")) for output in outputs]
+    verdicts = (_PASSED.match(bundle.get("text/plain", "")) for bundle in bundles)
+    found = [pictures.in_output(bundle) for bundle in bundles]
     return (
         tuple(verdict[1] for verdict in verdicts if verdict),
-        tuple(filter(None, (_base64(bundle.get("image/png")) for bundle in bundles))),
+        tuple(picture for shown, _ in found for picture in shown),
         "".join(_joined(output.get("text")) for output in outputs),
+        tuple(dict.fromkeys(notice for _, notices in found for notice in notices)),
     )
 
 
-def _base64(value: Any) -> str:
-    """The data encoded afresh, so that it can hold no markup. It is "" if there is none."""
-    with suppress(ValueError):
-        return base64.b64encode(base64.b64decode(_joined(value))).decode()
-    return ""
+def _bundle(value: Any) -> dict[str, str]:
+    return {_joined(kind): _joined(data) for kind, data in _mapping(value).items()}
 
 
 def _mapping(value: Any) -> dict[str, Any]:

@@ -17,18 +17,23 @@ _DATA = (".csv", ".npy", ".npz", ".json")
 
 def unanswered(pieces: list[Piece], unit: Unit, files: Iterable[str]) -> dict[str, str]:
     """Each written question whose cell is blank, with where its answer may be, or else ""."""
-    own = [p for p in pieces if p.own and p.cell.source.strip() and p.cell.id != STUDENT_CELL]
+    own = [piece for piece in pieces if is_work(piece) and piece.cell.id != STUDENT_CELL]
     documents = [f"the file {f}" for f in files if not (f.endswith(_DATA) or is_before_update(f))]
     given = {line.strip() for cell in unit.edition.cells for line in cell.source.splitlines()}
     found = {}
     for piece in pieces:
         if piece.place is None or role_of(cell := unit.edition.cells[piece.place]) != "written":
             continue
-        if piece not in own:
+        if piece not in own and not piece.cell.has_pictures:
             near = _around(piece, pieces)
             cells = [p for p in own if p in near or _may_answer(p, piece.cell.code, given)]
             found[grade_id(cell)] = "another cell" if cells else next(iter(documents), "")
     return found
+
+
+def is_work(piece: Piece) -> bool:
+    """Whether the student put something into this cell, if only a picture."""
+    return piece.own and bool(piece.cell.source.strip() or piece.cell.has_pictures)
 
 
 def _around(answer: Piece, pieces: list[Piece]) -> list[Piece]:
@@ -41,7 +46,9 @@ def _around(answer: Piece, pieces: list[Piece]) -> list[Piece]:
 
 def _may_answer(piece: Piece, code_is_wanted: bool, given: set[str]) -> bool:
     source = piece.cell.source
-    if not piece.cell.code or (piece.place is None and (code_is_wanted or _only_words(source))):
+    if not piece.cell.code:
+        return True
+    if piece.place is None and (code_is_wanted or piece.cell.has_pictures or _only_words(source)):
         return True
     added = "\n".join(line for line in source.splitlines() if line.strip() not in given)
     return bool(_SENTENCE.search(_COMMENT_BREAK.sub("", added)))

@@ -1,6 +1,5 @@
 """The feedback pages and the class report. Each is one file that loads nothing and runs nothing."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -14,7 +13,7 @@ from helpers import palette
 from helpers.grading.book import changes, deadlines, store, times
 from helpers.grading.book.status import Standing, number
 from helpers.grading.notebook.units import digest
-from helpers.grading.reports import code, prose
+from helpers.grading.reports import code, handed_in, prose, wording
 from helpers.grading.sandbox import confine
 
 _COMMONEST = 10
@@ -31,15 +30,15 @@ def templates() -> jinja2.Environment:
     )
     made.filters.update(points=number, python=code.html, prose=prose.html)
     made.filters.update(when=times.shown, lateness=deadlines.lateness)
-    made.globals.update(palette=palette, code_style=code.STYLE)
+    made.globals.update(palette=palette, code_style=code.STYLE, wording=wording)
     return made
 
 
 def details(course: store.Course, standing: Standing) -> dict[str, Any]:
     """The questions of a submission, each with the student's work and its verdict."""
     if standing.marks is None:
-        return {"title": standing.record.unit, "questions": [], "others": []}
-    return json.loads(course.details_path(standing.record).read_bytes())
+        return {"title": standing.record.unit, "questions": [], "others": [], "enclosed": None}
+    return handed_in.load(course, standing.record)
 
 
 def write_feedback(course: store.Course, standing: Standing) -> None:
@@ -51,7 +50,9 @@ def write_feedback(course: store.Course, standing: Standing) -> None:
     if record.page == shown and path.is_file():
         return
     page = templates().get_template("feedback.html")
-    store.write(path, page.render(standing=standing, record=record, **details(course, standing)))
+    course.files.write(
+        path, page.render(standing=standing, record=record, **details(course, standing))
+    )
     record.page = shown
     course.put(record)
 
@@ -62,7 +63,7 @@ def write_report(course: store.Course, standings: Sequence[Standing], alike: str
     ]
     page = templates().get_template("report.html")
     warning = confine.warning(what for s in standings for what in s.outcome.open_to)
-    store.write(
+    course.files.write(
         course.root / "report.html",
         page.render(
             all=[standing for standing in standings if not standing.missing],

@@ -1,6 +1,7 @@
 """Markdown and TeX as HTML that needs no script, no network and no trust in its author.
 
-HTML in the text stays text, a link shows its address, and a picture is shown only if it was pasted.
+HTML in the text stays text, and a link shows its address. A picture is shown if it is attached to
+the text or written into it. Any other picture is replaced by a notice.
 """
 
 import re
@@ -18,6 +19,8 @@ from mistune import HTMLRenderer
 from mistune.plugins.table import table
 from nbconvert.filters.markdown_mistune import MarkdownWithMath
 
+from helpers.grading.notebook import pictures
+
 _LONGEST_FORMULA = 3_000
 _MACRO = re.compile(r"\\(?:(?:re)?new(?:command|environment)|def|DeclareMathOperator)\b")
 _LAYOUT = {
@@ -27,28 +30,57 @@ _LAYOUT = {
 
 
 def html(markdown: str, attachments: Mapping[str, Mapping[str, Any]] | None = None) -> Markup:
-    # Jupyter's own parser finds the mathematics.
-    parse = MarkdownWithMath(renderer=_Renderer(attachments or {}), plugins=[table])
+    """An attachment that the text does not place is shown below it."""
+    given = {
+        name: {kind: "".join(data) for kind, data in bundle.items()}
+        for name, bundle in (attachments or {}).items()
+    }
+    markdown, attached = pictures.detach(markdown, given)
+    renderer = _Renderer(attached)
     try:
-        return Markup(parse.render(markdown))
+        # Jupyter's own parser finds the mathematics.
+        page = MarkdownWithMath(renderer=renderer, plugins=[table]).render(markdown)
     except RecursionError:
-        return Markup("<pre>{}</pre>").format(markdown)
+        page, renderer = f"<pre>{escape(markdown)}</pre>", _Renderer(attached)
+    below = [f"<p>{renderer.show(name)}</p>" for name in attached if name not in renderer.shown]
+    return Markup(page + "".join(below))
 
 
 class _Renderer(HTMLRenderer):
-    def __init__(self, attachments: Mapping[str, Mapping[str, Any]]) -> None:
+    def __init__(self, attachments: pictures.Attachments) -> None:
         super().__init__(escape=True)
         self.attachments = attachments
+        self.shown: set[str] = set()
+
+    def show(self, name: str) -> str:
+        if name in self.shown:
+            return _notice("[The same picture appears here again.]")
+        self.shown.add(name)
+        picture = pictures.best(self.attachments[name]) or ("image/png", "")
+        why_not = pictures.notice(*picture)
+        return _notice(why_not) if why_not else pictures.img(*picture)
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         return text if text == escape(url) else f"{text} ({escape(url)})"
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
-        for name, bundle in self.attachments.items():
-            for kind, data in bundle.items() if unquote(url) == f"attachment:{name}" else ():
-                source = escape(f"data:{kind};base64,{''.join(data)}")
-                return f'<img src="{source}" alt="A pasted picture">'
-        return self.link(text, url[:200])
+        address = unquote(unescape(url))
+        path = address.removeprefix("attachment:").removeprefix("./")
+        # A link often names the folder that a file was in on the student's own computer.
+        same_file = (name for name in self.attachments if _file_name(name) == _file_name(path))
+        name = path if path in self.attachments else next(same_file, None)
+        if name is None or pictures.is_on_the_web(address):
+            return f"{text} {_notice(pictures.link_notice(address))}"
+        return self.show(name)
+
+    def inline_html(self, html: str) -> str:
+        return "".join(
+            escape(text) + ("" if address is None else self.image("", address))
+            for text, address in pictures.split_at_img_tags(html)
+        )
+
+    def block_html(self, html: str) -> str:
+        return f"<p>{self.inline_html(html.strip())}</p>\n"
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
         return f"<p><strong>{text}</strong></p>\n"
@@ -64,6 +96,14 @@ class _Renderer(HTMLRenderer):
 
     def latex_environment(self, name: str, body: str) -> str:
         return _formula(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
+
+
+def _notice(text: str) -> str:
+    return f"<mark>{escape(text)}</mark>"
+
+
+def _file_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1].casefold()
 
 
 @lru_cache(maxsize=2_000)

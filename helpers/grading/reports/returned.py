@@ -9,7 +9,8 @@ from nbformat import NotebookNode, v4
 from helpers.grading.book import deadlines, store
 from helpers.grading.book.gradebook import Mark
 from helpers.grading.book.status import Standing, number
-from helpers.grading.reports import pages
+from helpers.grading.notebook import harmless
+from helpers.grading.reports import pages, wording
 
 
 def notebook(course: store.Course, standing: Standing) -> str:
@@ -18,6 +19,9 @@ def notebook(course: store.Course, standing: Standing) -> str:
     cells = [v4.new_markdown_cell(_opening(standing, details))]
     for question in details["questions"]:
         mark = standing.cells[question["cell"]]
+        if story := question.get("story"):
+            text = f"## {story['title']}\n\n{story['source']}"
+            cells.append(v4.new_markdown_cell(text, attachments=story["attachments"]))
         asked = question.get("asked", {"source": ""})
         heading = f"## {question['title']}: {_result(mark)}\n\n{asked['source']}"
         cells.append(v4.new_markdown_cell(heading, attachments=asked.get("attachments", {})))
@@ -27,6 +31,9 @@ def notebook(course: store.Course, standing: Standing) -> str:
     if details["others"]:
         cells.append(v4.new_markdown_cell("## Other cells that you added or changed"))
         cells += [_work(work) for work in details["others"]]
+    if (files := details["enclosed"]) and files["names"]:
+        listed = harmless.markdown(", ".join(files["names"]), {}, files["pictures"])["source"]
+        cells.append(v4.new_markdown_cell(f"## Files that came with your notebook\n\n{listed}"))
     language = {"language_info": {"name": "python"}}
     return nbformat.writes(v4.new_notebook(cells=cells, metadata=language))
 
@@ -42,7 +49,7 @@ def _opening(standing: Standing, details: dict[str, Any]) -> str:
             rows.append((f"Late penalty{why}", f"−{number(standing.penalty)}"))
         if standing.score is not None:
             total = f"**{number(standing.score)} of {number(standing.available)}**"
-            rows.append((f"**Total{' so far' * bool(standing.awaiting)}**", total))
+            rows.append((f"**{wording.total(standing)}**", total))
         lines += ["| | points |", "|:--|--:|", *(f"| {what} | {mark} |" for what, mark in rows)]
     if standing.remarks:
         lines += ["", f"**About your file.** {' '.join(standing.remarks)}"]
@@ -50,25 +57,24 @@ def _opening(standing: Standing, details: dict[str, Any]) -> str:
 
 
 def _result(mark: Mark) -> str:
-    if mark.score is None:
-        return f"not marked yet (worth {number(mark.available)})"
-    return f"{number(mark.score)} of {number(mark.available)}"
+    return ", ".join(filter(None, [wording.points(mark), wording.state(mark)]))
 
 
 def _said(standing: Standing, question: dict[str, Any], mark: Mark) -> Iterator[str]:
-    if question["card"] and mark.by_hand:
-        yield f"A marker gave this exercise {_result(mark)}, in place of the automatic mark."
-    elif question["card"] and mark.flagged:
-        yield "This mark is provisional: a person has been asked to look at it."
+    if remark := wording.remark(mark, bool(question["card"])):
+        yield remark
     if standing.marks and (comment := standing.marks.comments.get(question["name"])):
-        yield f"**Marker's comment.** {comment}"
+        yield f"**{wording.comment_heading(mark)}.** {comment}"
 
 
 def _work(work: dict[str, Any], card: str = "") -> NotebookNode:
     if not work["code"]:
-        return v4.new_markdown_cell(work["source"], attachments=work.get("attachments", {}))
+        text = "\n\n".join(filter(None, [work["source"], work["printed"]]))
+        cell = harmless.markdown(text, work.get("attachments", {}), work["pictures"])
+        return v4.new_markdown_cell(**cell)
     texts = [("stdout", work["printed"]), ("stderr", work["error"])]
     outputs = [v4.new_output("stream", name=name, text=text) for name, text in texts if text]
-    shown = [*work["pictures"], *[("text/html", card)] * bool(card)]
-    outputs += [v4.new_output("display_data", {kind: data}) for kind, data in shown]
+    shown = [harmless.display_data(*picture) for picture in work["pictures"]]
+    shown += [{"text/html": card}] * bool(card)
+    outputs += [v4.new_output("display_data", data) for data in shown]
     return v4.new_code_cell(work["source"], outputs=outputs)

@@ -5,10 +5,10 @@ from bs4 import BeautifulSoup
 from nbconvert.filters import markdown2html_mistune
 
 from helpers.course.editions import grade_id
+from helpers.grading.notebook.harmless import as_text
 from helpers.grading.notebook.ipynb import read_cells
 from helpers.grading.notebook.repair import repair
 from helpers.grading.notebook.units import identify, solved_units
-from helpers.grading.run.rendering import as_text
 from tests.grading.drafts import CAMERA, ESSAY, GAPS, RIGHT, UNIT, WRITTEN, Draft
 
 UNITS = solved_units(None)
