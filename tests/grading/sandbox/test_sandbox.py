@@ -1,7 +1,6 @@
 """What a student's code can and cannot do, tried on files and listeners that the tests make."""
 
 import os
-import socket
 import sys
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import helpers
 from helpers.course import editions
 from helpers.grading.sandbox import confine, steps
 from tests.grading.drafts import CAMERA, GAPS, RIGHT, SORTED, UNIT, WRITTEN, Draft
-from tests.grading.tools import SECRET, needs_confinement
+from tests.grading.tools import SECRET, needs_confinement, run
 
 TEST = f"check_{CAMERA}"
 
@@ -31,11 +30,25 @@ def output(mark):
 
 @needs_confinement
 @pytest.mark.parametrize(
-    "code",
-    [
+    "path",
+    [editions.SOLUTIONS / f"{UNIT}.ipynb", __file__, f"/proc/{os.getpid()}/environ"],
+    ids=["solutions", "checkout", "environment"],
+)
+def test_a_private_file_cannot_be_read(output, path):
+    assert output(f"open({str(path)!r})").error.startswith("PermissionError")
+
+
+@needs_confinement
+def test_the_kernel_denies_these_with_no_audit_hook(tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    (mine := tmp_path / "diary.txt").write_text("private")
+    (library := tmp_path / "library.py").write_text("private")
+    changed = mine.stat().st_ctime_ns
+    lines = [
         "open(mine).read()",
         "open(mine, 'w')",
         "open(mine + '.new', 'w')",
+        "open(library, 'a')",
         "os.listdir(os.path.dirname(mine))",
         "os.remove(mine)",
         "os.rename(mine, 'taken')",
@@ -43,39 +56,24 @@ def output(mark):
         "os.truncate(mine, 0)",
         "os.chmod(mine, 0)",
         "os.utime(mine, (0, 0))",
-        f"open({str(editions.SOLUTIONS / f'{UNIT}.ipynb')!r})",
-        f"open({__file__!r})",
-        f"open({helpers.__file__!r}, 'a')",
-        "open(f'/proc/{grader}/environ')",
-        "os.kill(grader, 0)",
+        "os.kill(os.getppid(), 0)",
         "os.fork()",
         "os.execv(sys.executable, ['python', '-V'])",
-        "import subprocess; subprocess.run([sys.executable, '-V'])",
-    ],
-    ids=range(18),
-)
-def test_it_is_denied(output, tmp_path, code):
-    mine = tmp_path / "diary.txt"
-    mine.write_text("private")
-    changed = mine.stat().st_ctime_ns
-    shown = output(f"import os, sys\nmine, grader = {str(mine)!r}, {os.getpid()}\n{code}")
-    assert shown.error.startswith("PermissionError")
-    assert list(tmp_path.iterdir()) == [mine] and mine.stat().st_ctime_ns == changed
-
-
-@needs_confinement
-@pytest.mark.parametrize("kind", ["SOCK_STREAM", "SOCK_DGRAM"])
-def test_nothing_reaches_a_listener(output, kind):
-    with socket.socket(type=getattr(socket, kind)) as listener:
-        listener.bind(("127.0.0.1", 0))
-        listener.setblocking(False)
-        if kind == "SOCK_STREAM":
-            listener.listen()
-        address = listener.getsockname()
-        code = f"import socket\ns = socket.socket(type=socket.{kind})\ns.connect({address})\n"
-        assert output(code + "s.send(b'hello')").error.startswith("PermissionError")
-        with pytest.raises(BlockingIOError):
-            listener.accept() if kind == "SOCK_STREAM" else listener.recv(9)
+        "subprocess.run([sys.executable, '-V'])",
+        "socket.socket()",
+        "socket.socket(type=socket.SOCK_DGRAM)",
+    ]
+    program = (
+        "import os, socket, subprocess, sys\n"
+        "from helpers.grading.sandbox import confine\n"
+        "mine, library, *lines = sys.argv[1:]\n"
+        "confine.confine([library], [], os.getcwd())\n"
+        "for line in lines:\n"
+        "    try: exec(line)\n"
+        "    except PermissionError: print(line)"
+    )
+    denied = run(sys.executable, "-c", program, mine, library, *lines, cwd=scratch)
+    assert denied.splitlines() == lines and mine.stat().st_ctime_ns == changed
 
 
 @needs_confinement
@@ -153,6 +151,12 @@ def test_an_answer_that_sleeps_for_ever_loses_only_its_own_marks(mark):
     sleeper = "def poisson_process(*args):\n    import time\n    time.sleep(10**6)"
     results = mark(Draft.quick().write(GAPS, sleeper).write(SORTED, RIGHT[SORTED]), 1).results
     assert results[CAMERA].passed and results[SORTED].passed and "asleep" in results[GAPS].message
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the process pauses itself with a signal")
+def test_a_process_that_is_paused_goes_on_and_loses_nothing(output):
+    shown = output("import signal\nsignal.raise_signal(signal.SIGSTOP)\nprint('went on')")
+    assert (shown.text, shown.error) == ("went on\n", "")
 
 
 def test_a_syntax_error_is_shown_with_its_line(mark):
