@@ -49,10 +49,7 @@ def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path |
     source = editions.notebooks_in(solutions or editions.SOLUTIONS, [unit_name])[0]
     unit = solved_units(solutions)[source.stem]
     seed = store.state_of(course).seed if course else secrets.token_hex(32)
-    with tempfile.TemporaryDirectory() as temporary:
-        release.write_package(folder := Path(temporary))
-        found = filter(Path.is_file, folder.rglob("*"))
-        members = {file.relative_to(folder).as_posix(): file.read_bytes() for file in found}
+    members = release.package()
     members |= {f"unit/{own.name}": own.read_bytes() for own in unit.own_files}
     members[f"unit/{source.name}"] = editions.text(_with_tests(unit)).encode()
     members["seed.txt"] = seed.encode()
