@@ -13,7 +13,8 @@ from pathlib import Path
 
 from helpers.errors import UsageError
 from helpers.grading.book import changes, deadlines, gradebook, roster, store, times
-from helpers.grading.book.roster import Person, Roster, folded
+from helpers.grading.book.deadlines import Deadline, Deadlines
+from helpers.grading.book.roster import Match, Person, Roster, folded
 from helpers.grading.book.submissions import Owner, Record
 from helpers.grading.intake import class_list
 from helpers.grading.lms.hand_in_times import Times
@@ -69,6 +70,9 @@ class Terms:
             raise UsageError("Say which unit that is for, with --units.")
         if self.on_deadlines and self.due is None and not _has_due_date(course, units):
             raise UsageError(f'There is no due date yet. Give one: --due "{times.EXAMPLE}".')
+        if zone := self.zone or deadlines.load(course).zone:
+            for when in self.due, *self.extensions.values():
+                _require_one_reading(when, zone)
         people = Roster(self.people) if self.people else roster.load(course)
         known = {
             _whose(who, people, course, units, owners): what
@@ -79,10 +83,16 @@ class Terms:
     def enter(self, book: gradebook.Book, units: Collection[str]) -> list[str]:
         """Store the terms for these units, and return what to tell."""
         said = [*self._enter_roster(book.course)] if self.people else []
+        if not (self.on_deadlines or self.zone or self.hand_ins):
+            return said
+        stored = deadlines.current(book, units if self.on_deadlines else ())
+        if self.zone:
+            stored.set_zone(self.zone)
         if self.hand_ins:
-            said += _enter_times(self.hand_ins, book.course, units)
-        if self.on_deadlines or self.zone:
-            said += self._enter_deadlines(book, units if self.on_deadlines else ())
+            said += _enter_times(self.hand_ins, book.course, stored, units)
+        if self.on_deadlines:
+            said += self._enter_deadlines(stored, units)
+        deadlines.save(book.course, stored)
         return said
 
     def _enter_roster(self, course: store.Course) -> Iterator[str]:
@@ -96,27 +106,21 @@ class Terms:
             if before and some:
                 yield f"  {what} ({len(some)}): {_some(sorted(p.login for p in some))}."
 
-    def _enter_deadlines(self, book: gradebook.Book, units: Collection[str]) -> Iterator[str]:
-        stored = deadlines.current(book, units)
-        stored.zone = self.zone or stored.zone
-        if self.on_deadlines and not units:
+    def _enter_deadlines(self, stored: Deadlines, units: Collection[str]) -> Iterator[str]:
+        if not units:
             yield "No deadline was set, as the download does not show its unit. Use --units."
-
-        def text(when: datetime) -> str:
-            return stored.on_the_clock(when).isoformat()
-
         for unit in sorted(units):
             deadline = stored.units[unit]
             if self.due is not None:
-                deadline.due = self.due if isinstance(self.due, str) else text(self.due)
+                deadline.due = self.due if isinstance(self.due, str) else self.due.isoformat()
+                deadline.zone = "" if stored.zone else deadline.zone
             if self.percent is not None:
                 deadline.percent = stored.percent = self.percent
             for who, what in self.extensions.items():
                 deadline.extensions.pop(who, None)
-                deadline.extensions[who] = text(what) if isinstance(what, datetime) else what
+                deadline.extensions[who] = what.isoformat() if isinstance(what, datetime) else what
             if not deadline.due:
                 yield f"{unit} has no due date, so no penalty is taken."
-        deadlines.save(book.course, stored)
 
 
 def _reassigned(records: Sequence[Record], old: Roster, new: Roster) -> Iterator[changes.Change]:
@@ -136,6 +140,18 @@ def _moment(flag: str, text: str) -> datetime:
         return times.moment(text)
     except ValueError as why:
         raise UsageError(f'{flag}: {text!r} {why}. Write it as "{times.EXAMPLE}".') from None
+
+
+def _require_one_reading(when: object, zone: str) -> None:
+    if not isinstance(when, datetime) or when.tzinfo:
+        return
+    first, second = (when.replace(tzinfo=zoneinfo.ZoneInfo(zone), fold=fold) for fold in (0, 1))
+    if first.utcoffset() != second.utcoffset():
+        how = "comes twice" if first.timestamp() < second.timestamp() else "does not exist"
+        choices = " or ".join(f'"{each.isoformat(" ", "minutes")}"' for each in (first, second))
+        raise UsageError(
+            f"{times.shown(when)} {how} in {zone}, because the clocks change. Write {choices}."
+        )
 
 
 def _extension(text: str) -> tuple[str, float | datetime]:
@@ -181,16 +197,30 @@ def _whose(
     raise UsageError(f"--extension: the course has no student {who!r}.{hint}")
 
 
-def _enter_times(hand_ins: Times, course: store.Course, units: Collection[str]) -> list[str]:
+def _enter_times(
+    hand_ins: Times, course: store.Course, stored: Deadlines, units: Collection[str]
+) -> list[str]:
     if len(units) != 1:
         return ["--times was not used: it is for one unit, so name that with --units."]
-    people, entered = roster.load(course), 0
-    records = [record for record in course.records() if record.unit in units]
-    for record in records:
-        if hand_ins.enter(record, people.match(record)):
-            course.put(record)
-            entered += 1
-    return [f"--times has a row for {entered} of the {len(records)} submissions."]
+    (unit,), people = units, roster.load(course)
+    records = [record for record in course.records() if record.unit == unit]
+    matches = {(record.student, unit): people.match(record) for record in records}
+    before = [record.extension or record.lms_due for record in records]
+    said = list(hand_ins.enter(records, matches, stored.clock(unit)))
+    for record, date in zip(records, before):
+        course.put(record)
+        if unit in stored.units and date != (record.extension or record.lms_due):
+            _forget_withdrawal(stored.units[unit], record, matches[record.student, unit])
+    return said
+
+
+def _forget_withdrawal(deadline: Deadline, record: Record, match: Match) -> None:
+    """`--extension LOGIN=0` withdraws what a student has, and not what the LMS grants later."""
+    if deadlines.extension_of(deadline, record, match) == 0:
+        names = deadlines.names_of(record, match)
+        for who in [who for who in deadline.extensions if folded(who) in names]:
+            del deadline.extensions[who]
+        deadline.granted.pop(record.student, None)
 
 
 def _near(text: str, known: Collection[str]) -> str:

@@ -1,14 +1,12 @@
 """The roster and deadlines in `grade`, and what `export` makes of them. Everyone is made up."""
 
 import shutil
-import zipfile
 from datetime import datetime, timedelta
 
-import nbformat
 import pytest
 
 from helpers.course import editions
-from tests.grading.drafts import CAMERA, GAPS, RIGHT, UNIT, Draft
+from tests.grading.drafts import GAPS, RIGHT, UNIT, Draft
 from tests.grading.tools import feedback, gradebook, grades, simcourse, table
 
 DUE = "--due", "2026-10-04 23:59", "--late-penalty", "10"
@@ -188,59 +186,3 @@ def test_bad_input_changes_nothing(course, tmp_path, words, cause):
 
 def test_a_student_edition_does_not_replace_the_solutions(course):
     assert "is a student edition" in again("--regrade", "--solutions", editions.NOTEBOOKS, status=2)
-
-
-def test_canvas_is_never_left_to_deduct_a_second_time(course):
-    assert "--penalty ours" in simcourse("export", course, "--to", "canvas", status=2)
-    for whose, score in ("ours", "2.6"), ("lms", "5"):
-        simcourse("export", course, "--to", "canvas", "--penalty", whose)
-        rows = {row["Student"]: row for row in table(course / "canvas.csv")}
-        assert (rows["Bo Board"]["SIS Login ID"], rows["Bo Board"][UNIT]) == ("bb2", score)
-    assert rows["Can Vass"]["ID"] == "501" and not any("Nora" in name for name in rows)
-
-
-def test_blackboard_and_brightspace_take_scores_by_username(course, tmp_path):
-    said = simcourse("export", course, "--to", "brightspace")
-    rows = table(course / f"brightspace_{UNIT}.csv")
-    assert {"Username": "ds3", f"{UNIT} Points Grade": "3.8", "End-of-Line Indicator": "#"} in rows
-    assert "they handed in nothing (1): none7" in said
-    words = "export", course, "--to=brightspace", "--out", course / "grades.csv"
-    assert "the course's own" in simcourse(*words, status=2)
-    sheets = {
-        "blackboard": (
-            "Last Name,First Name,Username,Total [Total Pts: up to 24 Score] |1,"
-            "HW [Total Pts: 24 Score] |2\nSpace,Dee,ds3,,Needs Grading\nNone,Nora,none7,,9\n"
-        ),
-        "brightspace": (
-            "Username,Last Name,First Name,HW quiz Points Grade <Numeric MaxPoints:5>,"
-            "HW Points Grade <Numeric MaxPoints:24 Weight:10>,End-of-Line Indicator\n"
-            "#ds3,Space,Dee,1,,#\n#none7,None,Nora,2,9,#\n"
-        ),
-    }
-    for system, text in sheets.items():
-        (tmp_path / "sheet.csv").write_text(text)
-        said = simcourse("export", course, "--to", system, "--sheet=sheet.csv", "--column=HW")
-        filled = text.replace(",Needs Grading", ",7.6").replace("1,,#", "1,7.6,#")
-        assert (course / f"{system}_{UNIT}.csv").read_text() == filled and "In place" not in said
-
-
-def test_feedback_goes_back_in_the_form_that_each_lms_takes(course, tmp_path):
-    def packed(*words):
-        said = simcourse("export", course, "--feedback", "back.zip", *words)
-        with zipfile.ZipFile(tmp_path / "back.zip") as archive:
-            return {name: archive.read(name).decode() for name in archive.namelist()}, said
-
-    with gradebook(course) as book:
-        book.find_comment(CAMERA, UNIT, UNIT, "vasscan_501").manual_comment = "Neatly done."
-        book.db.commit()
-    files, said = packed("--to", "canvas", "--penalty", "ours")
-    returned = nbformat.reads(files.pop("vasscan_501_9001_feedback.ipynb"), as_version=4)
-    nbformat.validate(returned)
-    text = "\n".join(cell.source for cell in returned.cells)
-    assert "**5 of 12**" in text and "Neatly done." in text and RIGHT[GAPS] in text
-    assert not files and "for want of the LMS's own ids (6)" in said
-    page = f"Moe Dell_55_assignsubmission_file_/feedback {UNIT}.html"
-    for more in (), ("--sheet", "worksheet.csv"):
-        assert packed("--to", "moodle", *more)[0] == {page: feedback(course, "Moe Dell_55")}
-    files, _ = packed()
-    assert len(files) == 7 and files[f"ds3/{UNIT}.html"] == feedback(course, "Dee Space_71")

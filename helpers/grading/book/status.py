@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC
 
 from helpers.course.editions import CHECK_PREFIX
 from helpers.grading.book import deadlines, roster, store
@@ -73,7 +74,9 @@ class Standing:
     @property
     def late(self) -> bool:
         """By the time of hand-in if that is known, and otherwise by the LMS's word."""
-        return self.timing.days > 0 if self.timing and self.timing.time else self.record.late
+        if self.timing and self.timing.time:
+            return self.timing.days > 0
+        return all(version["late"] for version in self.record.copies)
 
     @property
     def awaiting(self) -> float:
@@ -96,14 +99,19 @@ class Standing:
         doubted = [
             name for name, mark in self.exercises.items() if mark.flagged and not mark.by_hand
         ]
-        stale = [cell for cell, mark in self.cells.items() if mark.by_hand and mark.flagged]
+        stale = [cell for cell, mark in self.cells.items() if mark.outdated]
+        reopened = [name for name in doubted if name not in (*self.outcome.doubts, *unmarked)]
         return [
             *record.concerns,
             *self.clashes,
             *self.outcome.concerns,
             *dict.fromkeys(why for name, why in self.outcome.doubts.items() if name in doubted),
             *(f"{name} has no mark; give it one with `simcourse mark`." for name in unmarked),
-            *(f"The answer to {cell} has changed since it was marked by hand." for cell in stale),
+            *(f"{name} is waiting for a marker to look at it again." for name in reopened),
+            *(
+                f"The answer to {cell}, or its result, has changed since it was marked by hand."
+                for cell in stale
+            ),
         ]
 
     @property
@@ -138,14 +146,15 @@ def standings(book: Book, enforce: bool = False) -> list[Standing]:
         deadlines.enforce(book, records, matches)
         _doubt_logins(book, records, people, matches)
     available = {unit: book.available(unit) for unit in {record.unit for record in records}}
-    clashes, timings = _clashes(records, matches), deadlines.timings(book, records, matches)
+    clashes = _clashes(records, matches)
+    timings = deadlines.timings(deadlines.current(book), records, matches)
     timed = {unit for (_, unit), timing in timings.items() if timing.time}
     found = []
     for record in records:
         key = record.student, record.unit
         match, timing = matches[key], timings.get(key)
         marks = book.marks(record) if record.current and not record.problem else None
-        doubts = [match.doubt, *clashes[key], _untimed(record, timing, record.unit in timed)]
+        doubts = [match.doubt, *clashes[key], *_time_doubts(record, timing, record.unit in timed)]
         said = tuple(filter(None, doubts))
         found.append(Standing(record, marks, available[record.unit], said, match.people, timing))
     return found
@@ -187,11 +196,15 @@ def _doubt_logins(
         borrowed = people.login_doubt(matches[record.student, record.unit].people, outcome.login)
         if (doubt := f"{shared} {borrowed}".strip()) == outcome.login_doubt:
             continue
+        # A settled doubt returns only for a new reason, and not when the list of others changes.
+        reasons = ["is also on the work of"] * bool(shared) + [borrowed]
+        is_new = any(reason not in outcome.login_doubt for reason in reasons)
         for name in outcome.reasons.keys() & FUNCTIONS.values():
             rest = outcome.doubts.pop(name, "").replace(outcome.login_doubt, "").strip()
             if doubt or rest:
                 outcome.doubts[name] = f"{rest} {doubt}".strip()
-            book.flag(record, name, bool(doubt or rest))
+            if is_new or not (doubt or rest):
+                book.flag(record, name, is_new)
         outcome.login_doubt = doubt
         book.course.put(record)
 
@@ -200,13 +213,38 @@ def _others(students: Sequence[str], student: str) -> str:
     return ", ".join([other for other in students[:6] if other != student][:5])
 
 
-def _untimed(record: Record, timing: Timing | None, others_are_timed: bool) -> str:
-    """Canvas deducts by its own policy, so there a late file with no time is no concern."""
+def _time_doubts(record: Record, timing: Timing | None, others_are_timed: bool) -> Iterator[str]:
+    """Why this may not be the newest file, or its penalty may be wrong."""
+    if record.displaced:
+        yield (
+            "This file may be older than the one that it replaced. To settle that, grade a fresh "
+            "download, or a fresh copy of the file that should count."
+        )
     if timing is None or not timing.percent:
+        return
+    if record.old_sheet:
+        yield "Its due date was changed by a worksheet that may be old. Give --times a fresh one."
+    if timing.time is None:
+        yield _without_time(record, others_are_timed)
+        return
+    yield timing.doubt
+    untimed = [version["dated"] for version in record.copies if not version["time"]]
+    if len(untimed) == len(record.copies):
+        yield "Its time is still that of the file which it replaced. Give its own with --times."
+        return
+    # Moodle dates a file by its download, on the clock that the worksheet uses.
+    seen_sooner = any(0 < dated < timing.time.replace(tzinfo=UTC).timestamp() for dated in untimed)
+    if timing.days and record.system == "moodle" and seen_sooner:
+        yield (
+            "The same work was in a download from before its time of hand-in. Give --times the "
+            "time when it first came, in a table with the columns login,time."
+        )
+
+
+def _without_time(record: Record, others_are_timed: bool) -> str:
+    """Canvas deducts by its own policy, so there a late file with no time is no concern."""
+    if record.came_in_time:
         return ""
-    if timing.time:
-        doubt = "Its time is still that of the file which it replaced. Give its own with --times."
-        return doubt * record.old_time
     if others_are_timed and (record.late or record.system != "canvas"):
         return "Others have a time of hand-in, but this file has none. Give it with --times."
     if record.late and record.system != "canvas":

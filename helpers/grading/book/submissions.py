@@ -1,13 +1,15 @@
 """What is known of one student's submission for one unit. The marks are in the gradebook."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import NamedTuple, TypedDict
 
 #: The unit of a submission whose unit cannot be told.
 NO_UNIT = "unknown"
 #: These order attempts by their time, as digits in this form.
-TIMED = {"blackboard": "%Y%m%d%H%M%S", "brightspace": "%Y%m%d%H%M", "sakai": "%Y%m%d%H%M%S"}
+_TIMED = {"blackboard": "%Y%m%d%H%M%S", "brightspace": "%Y%m%d%H%M", "sakai": "%Y%m%d%H%M%S"}
 #: These name a student by a login or a name, which another system's sheet may also hold.
 BY_NAME = ("", "blackboard", "sakai")
 _NUMBERED = ("canvas", "canvas-anonymous", "moodle", "brightspace", "ilias")
@@ -51,12 +53,24 @@ class Fate(NamedTuple):
 
 
 class Given(TypedDict):
-    """A submission's marks at one time. `cells` has each cell's score and its points."""
+    """A submission's marks at one time.
+
+    `cells` has each cell's score, its points, and whether it was marked by hand.
+    """
 
     score: float | None
     available: float | None
     cells: dict[str, list[float | None]]
     penalty: float
+
+
+class Version(TypedDict):
+    """A submission as it was once handed in. The keys are as in `Record`; `time` may be ""."""
+
+    content: str
+    time: str
+    late: bool
+    dated: float
 
 
 @dataclass
@@ -104,7 +118,12 @@ class Record:
     known_as:    another name for the student, such as the address in Moodle's worksheet.
     handed_in:   when this file came, where `attempt` does not say.
     old_time:    `handed_in` is that of a file which this one replaced, so it is only the earliest.
-    extension:   the due date that the LMS gave this student.
+    again:       the same content has come in another download since `handed_in` was given.
+    content:     a digest of what the student wrote; `earlier`, what they handed in before.
+    dated:       the date that the download gives the file. It is never taken for a time of hand-in.
+    displaced:   the content that this file replaced, if that may be the newer of the two.
+    lms_due:     this student's due date in the LMS; `extension`, the end of their extension there.
+    sheet_saved: the date of the newest worksheet's file; `old_sheet`, if an older one changed them.
     """
 
     student: str
@@ -132,16 +151,52 @@ class Record:
     known_as: str = ""
     handed_in: str = ""
     old_time: bool = False
+    again: bool = False
+    content: str = ""
+    earlier: list[Version] = field(default_factory=list)
+    dated: float = 0.0
+    displaced: str = ""
+    lms_due: str = ""
     extension: str = ""
+    sheet_saved: float = 0.0
+    old_sheet: bool = False
+
+    @property
+    def time(self) -> str:
+        """When this file was handed in, by the LMS or the instructor, or "" if that is unknown."""
+        if self.system in _TIMED and not self.handed_in:
+            with suppress(ValueError):
+                when = datetime.strptime(str(self.attempt), _TIMED[self.system])
+                return when.replace(tzinfo=UTC if self.system == "sakai" else None).isoformat()
+        return self.handed_in
+
+    @property
+    def version(self) -> Version:
+        time = "" if self.old_time else self.time
+        return Version(content=self.content, time=time, late=self.late, dated=self.dated)
+
+    @property
+    def copies(self) -> list[Version]:
+        """Each hand-in of the present content, with this one last."""
+        return [v for v in (*self.earlier, self.version) if v["content"] == self.content]
+
+    @property
+    def times(self) -> list[str]:
+        """When the present content was handed in or, failing that, the file that it replaced."""
+        return [v["time"] for v in self.copies if v["time"]] or [*filter(None, [self.time])]
+
+    @property
+    def came_in_time(self) -> bool:
+        """Whether the LMS calls this file late, but did not when the same content came before."""
+        return self.late and any(not v["late"] and not v["time"] for v in self.copies)
 
     def inherit(self, stored: "Record") -> None:
         """Take the place of the student's earlier record, and keep its history."""
         self.outcome, self.page, self.redo = stored.outcome, stored.page, stored.redo
         self.given, self.causes, self.exported = stored.given, [*stored.causes], stored.exported
-        self.known_as, self.extension = self.known_as or stored.known_as, stored.extension
-        again = (stored.original, stored.attempt) != (self.original, self.attempt)
-        if stored.handed_in and not (again and self.system in TIMED and self.attempt):
-            self.handed_in, self.old_time = stored.handed_in, again or stored.old_time
+        self.known_as = self.known_as or stored.known_as
+        self.lms_due, self.extension = stored.lms_due, stored.extension
+        self.sheet_saved, self.old_sheet = stored.sheet_saved, stored.old_sheet
         same = (stored.original, stored.files) == (self.original, self.files)
         self.current = stored.current and same and stored.problem == self.problem
         if not same:

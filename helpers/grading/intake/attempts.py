@@ -1,5 +1,6 @@
 """Takes a download into the course: one record for each student and unit, and each file's fate."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +8,8 @@ from functools import partial
 
 from helpers.errors import UsageError
 from helpers.grading.book.store import Course
-from helpers.grading.book.submissions import NO_UNIT, Fate, Owner, Record
-from helpers.grading.intake import candidates, extras, folders, purpose
+from helpers.grading.book.submissions import NO_UNIT, Fate, Owner, Record, Version
+from helpers.grading.intake import candidates, extras, folders, history, purpose
 from helpers.grading.intake.candidates import Candidate
 from helpers.grading.intake.files import File
 from helpers.grading.intake.handed import NOBODY, Handed
@@ -86,6 +87,7 @@ class _Intake:
         self.untouched = untouched
         self.course = course
         self.told = bool(told)
+        self.copies = history.copies_in(course.root)
         records = course.records()
         self.marked = [record for record in records if record.outcome]
         self.flagged: dict[str, set[str]] = defaultdict(set)
@@ -98,20 +100,8 @@ class _Intake:
 
     def take(self, pile: _Pile) -> Iterator[Fate]:
         self._place_unknown(pile)
-        student, notebooks = pile.student, {candidate.handed for candidate in pile.candidates}
-        files, uses = extras.choose(
-            [handed for handed in pile.files if handed not in notebooks],
-            max(pile.candidates, key=candidates.order).handed,
-            partial(self.course.keep, student),
-        )
-        yield from (Fate(handed.file.path, student, "", use) for handed, use in uses.items())
-        apart = [
-            handed.file.path
-            for handed, use in uses.items()
-            if use.startswith("ignored")
-            and not handed.receipt
-            and handed.file not in self.untouched
-        ]
+        student = pile.student
+        uses: dict[Handed, str] = {}
         unknown = [candidate for candidate in pile.candidates if candidate.unit == NO_UNIT]
         if not unknown:
             self.course.forget(student, NO_UNIT)
@@ -120,7 +110,8 @@ class _Intake:
             attempts = [candidate for candidate in pile.candidates if candidate.unit == unit]
             *older, newest = sorted(attempts, key=candidates.order)
             record = _record(self.course, student, newest, older)
-            record.files, record.apart = files, apart
+            uses |= self._add_files(record, pile, newest)
+            history.remember(record, self._versions(pile, older))
             if unit != NO_UNIT and any(other.age > newest.age for other in unknown):
                 record.concerns.append("A newer file, of no known unit, could not be graded.")
             use = self._enter(record, newest)
@@ -128,8 +119,44 @@ class _Intake:
             yield Fate(newest.handed.file.path, student, unit, use)
             for candidate in older:
                 yield Fate(candidate.handed.file.path, student, unit, "ignored: older attempt")
+        notebooks = {candidate.handed for candidate in pile.candidates}
+        for handed in (handed for handed in pile.files if handed not in notebooks):
+            use = uses.get(handed, "ignored: no notebook came with it")
+            yield Fate(handed.file.path, student, "", use)
         for stray in strays:
             self._show(stray, pile)
+
+    def _add_files(
+        self, record: Record, pile: _Pile, notebook: Candidate, until: float = math.inf
+    ) -> dict[Handed, str]:
+        """Give a record the files that go beside it, up to the attempt `until`, and its digest."""
+        notebooks = {candidate.handed for candidate in pile.candidates}
+        others = [
+            handed
+            for handed in pile.files
+            if handed not in notebooks
+            and handed.assignment == notebook.handed.assignment
+            and handed.attempt <= until
+        ]
+        keep = partial(self.course.keep, pile.student)
+        record.files, uses = extras.choose(others, notebook.handed, keep)
+        record.apart = [
+            handed.file.path
+            for handed, use in uses.items()
+            if use.startswith("ignored")
+            and not handed.receipt
+            and handed.file not in self.untouched
+        ]
+        record.content = history.content_of(record, self.course.root)
+        return uses
+
+    def _versions(self, pile: _Pile, older: list[Candidate]) -> Iterator[Version]:
+        """The older attempts in this download that have a time of their own."""
+        for candidate in older:
+            if candidate.handed.attempt and not candidate.handed.owner.system.startswith("canvas"):
+                record = _record(self.course, pile.student, candidate, [])
+                self._add_files(record, pile, candidate, candidate.handed.attempt)
+                yield record.version
 
     def _place_unknown(self, pile: _Pile) -> None:
         """A file of no known unit is taken to be for the only one that it can be for."""
@@ -151,9 +178,13 @@ class _Intake:
             if record.unit not in self.usual and self.usual:
                 record.concerns.append(f"It came in a download of {_listed(self.usual)}.")
         if stored is not None:
-            if stored.attempt > record.attempt > 0:
+            stored.content = stored.content or history.content_of(stored, self.course.root)
+            if history.is_outdated(record, stored, self.copies):
+                history.remember(stored, [*record.earlier, record.version])
+                self.course.put(stored)
                 return "ignored: the course already has a newer attempt"
             record.inherit(stored)
+            history.follow(record, stored, self.copies)
         if record != stored:
             self.course.put(record)
             self._no_longer_stray(record)
@@ -194,6 +225,8 @@ class _Intake:
                 original="",
                 files={},
                 attempt=0,
+                content="",
+                earlier=[],
                 notes=[],
                 concerns=[],
                 problem=problem,
@@ -213,7 +246,7 @@ def _record(course: Course, student: str, newest: Candidate, older: list[Candida
     owner = handed.owner
     record = Record(student, newest.unit, owner.name, owner.system, owner.key, handed.name)
     record.attempt, record.late, record.unreadable = handed.attempt, handed.late, content.unreadable
-    record.handed_in = handed.time
+    record.handed_in, record.dated = handed.time, handed.file.packed or handed.file.modified
     record.known_as = "" if owner.system else folders.person_in(owner.key)
     record.problem = newest.problem and f"The file {handed.name} {newest.problem}."
     record.concerns = [*filter(None, [handed.doubt]), *candidates.doubts(newest, older)]

@@ -162,7 +162,7 @@ def _surely_older(one: Candidate, newest: Candidate) -> bool:
         # Canvas keeps one attempt, and adds a number to a file's name when it comes again.
         names = {folders.person_in(re.sub(r"-\d+\b", "", c.handed.name)) for c in (one, newest)}
         return len(names) == 1 and one.age < newest.age
-    if newest.handed.owner.system:
+    if newest.handed.owner.system or newest.handed.assignment:
         return 0 < one.handed.attempt < newest.handed.attempt
     # In a plain folder dates decide, but only between names such as draft and final.
     homes = {c.handed.file.parts[: max(c.handed.depth, 0)] for c in (one, newest)}

@@ -8,8 +8,8 @@ import unicodedata
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -28,13 +28,17 @@ _UTF8_NAME = 0x800
 
 @dataclass(frozen=True, eq=False)
 class File:
-    """`parts` is its path within the download. `problem` says why it cannot be read, if so."""
+    """`parts` is its path within the download. `problem` says why it cannot be read, if so.
+
+    `packed` is the date of the student's own zip, if the file is in one.
+    """
 
     parts: tuple[str, ...]
     size: int
     modified: float
     load: Callable[[], bytes]
     problem: str = ""
+    packed: float = 0.0
 
     @property
     def path(self) -> str:
@@ -129,7 +133,7 @@ def _members(
         elif parts[-1] not in ("", "."):
             modified = 0.0
             with suppress(ValueError, OverflowError):
-                modified = datetime(*info.date_time).timestamp()
+                modified = datetime(*info.date_time, tzinfo=UTC).timestamp()  # a zip has no zone
             problem = "is a link, and was not followed" * stat.S_ISLNK(info.external_attr >> 16)
             path = (*above, *(part for part in parts if part not in ("", ".")))
             yield File(path, info.file_size, modified, partial(read, info), problem)
@@ -159,7 +163,7 @@ def _opened(file: File) -> list[File]:
             raise Unreadable(f"unpacks to more than {MAX_FILE_BYTES // 10**6} MB")
         if all(member.litter for member in members):
             raise Unreadable("is an empty zip")
-        return members
+        return [replace(member, packed=file.modified) for member in members]
     except Unreadable as why:
         problem = str(why)
     except (zipfile.BadZipFile, NotImplementedError, ValueError):

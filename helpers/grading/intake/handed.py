@@ -19,6 +19,7 @@ class Handed:
     doubt:   why the owner may be someone else, if that had to be guessed.
     depth:   which part of the path names the owner.
     time:    when it was handed in, if the LMS says so elsewhere than in `attempt`.
+    assignment: the folder that it is in, where a student has one for each assignment.
     """
 
     file: File
@@ -30,6 +31,7 @@ class Handed:
     doubt: str = ""
     depth: int = 0
     time: str = ""
+    assignment: str = ""
 
 
 def matches(file: File, pattern: re.Pattern[str]) -> Iterator[tuple[int, re.Match[str]]]:

@@ -3,12 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from helpers.grading.intake import blackboard, brightspace, canvas, folders, ilias, moodle, sakai
+from helpers.grading.intake import (
+    blackboard,
+    brightspace,
+    canvas,
+    exchange,
+    folders,
+    ilias,
+    moodle,
+    sakai,
+)
 from helpers.grading.intake.files import File
 from helpers.grading.intake.handed import NOBODY, Handed
 
 #: The most distinctive names come first.
-_SYSTEMS = (moodle, blackboard, brightspace, sakai, canvas, ilias)
+_SYSTEMS = (moodle, blackboard, brightspace, sakai, exchange, canvas, ilias)
 
 
 def _by_suffix(file: File) -> str:

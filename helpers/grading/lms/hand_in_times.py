@@ -2,35 +2,57 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from helpers.data.rows import tidy
 from helpers.errors import UsageError
 from helpers.grading.book import times
-from helpers.grading.book.deadlines import names_of
+from helpers.grading.book.clock import Clock
+from helpers.grading.book.deadlines import Matches, names_of
 from helpers.grading.book.roster import Match, folded
 from helpers.grading.book.submissions import Record
-from helpers.grading.intake import class_list
+from helpers.grading.intake import class_list, history
 from helpers.grading.intake.sheet import Row, Sheet
 from helpers.grading.lms import moodle
 
 _MOODLE = "Last modified (submission)"
+_TIME = [_MOODLE, "time", "submitted_at", "handed_in"]
 _EXTENSION = re.compile(r"Extension granted until:? (.+?)(?= - |$)")
+_TOO_OLD = "Times that were not used, because the course has a newer hand-in"
+_TOO_NEW = "Later times that were not used, because no later download has been graded"
+_SAME_WORK = "Handed in again with the same content, so that the earlier time counts"
+
+
+class Dates(NamedTuple):
+    """What a row says of a student. Each is "" if the row has none."""
+
+    time: str
+    due: str
+    extension: str
 
 
 @dataclass(frozen=True)
 class Times:
-    """`login` is the column that says whose a row is, or None in Moodle's worksheet."""
+    """`login` is the column that says whose a row is, or None in Moodle's worksheet.
+
+    `in_iso` translates each date that the sheet holds, and `saved` is the date of its file.
+    """
 
     sheet: Sheet
     time: int
     login: int | None
+    in_iso: dict[str, str]
+    saved: float
 
     @classmethod
     def read(cls, path: Path) -> "Times":
         sheet = Sheet.read(path)
-        column = sheet.columns([_MOODLE, "time", "submitted_at", "handed_in"])
+        column = sheet.columns(_TIME)
         logins = sheet.columns([*class_list.LOGIN, "student"])
         worksheet = bool(sheet.columns([_MOODLE]))
         if not column or not (worksheet or logins):
@@ -38,42 +60,108 @@ class Times:
                 f"{path} has neither the columns login,time nor Moodle's {_MOODLE!r}. "
                 "Download a grading worksheet with Moodle's language set to English."
             )
-        found = cls(sheet, column[0], None if worksheet else logins[0])
-        whose = Counter(folded(row[found.login or 0]) for row in sheet.rows)
+        login = None if worksheet else logins[0]
+        whose = Counter(folded(row[login or 0]) for row in sheet.rows)
         if twice := [who for who, rows in whose.items() if rows > 1]:
             raise UsageError(f"{path} has {twice[0]!r} twice. Keep one row for each student.")
-        for row in sheet.rows:
-            for text in found._texts(row):
-                try:
-                    _iso(text)
-                except ValueError as why:
-                    raise UsageError(
-                        f"In {path}, {text!r} {why}. Write it as {times.EXAMPLE}."
-                    ) from None
-        return found
+        texts = [text for row in sheet.rows for text in _dates(sheet, column[0], row) if text]
+        try:
+            in_iso = {text: when.isoformat() for text, when in zip(texts, times.moments(texts))}
+        except ValueError as why:
+            raise UsageError(f"In {path}, {why}. Write it as {times.EXAMPLE}.") from None
+        return cls(sheet, column[0], login, in_iso, path.stat().st_mtime)
 
-    def enter(self, record: Record, match: Match) -> bool:
-        """Put in the record what the table has for it, and say whether it has anything."""
+    @cached_property
+    def _worksheet(self) -> moodle.Worksheet:
+        return moodle.Worksheet(self.sheet)
+
+    def enter(self, records: Sequence[Record], matches: Matches, clock: Clock) -> Iterator[str]:
+        """Put into the records of one unit what the sheet has for them. Yields what to tell."""
+        listed = [
+            (record, dates)
+            for record in records
+            if (dates := self._dates_of(record, matches[record.student, record.unit], clock))
+        ]
+        yield f"--times has a row for {len(listed)} of the {len(records)} submissions."
+        behind = any(_is_behind(dates.time, [record.time], clock) for record, dates in listed)
+        remarks: dict[str, list[str]] = {}
+        for record, dates in listed:
+            if self.login is None:
+                self._enter_due_dates(record, dates, behind)
+            if dates.time and (remark := self._enter_time(record, dates.time, clock)):
+                remarks.setdefault(remark, []).append(record.student)
+        for remark, students in remarks.items():
+            yield f"  {remark}: {', '.join(students)}."
+
+    def _dates_of(self, record: Record, match: Match, clock: Clock) -> Dates | None:
+        """A team has a row for each member, and gets the latest of their dates."""
         if self.login is None:
-            rows = moodle.rows_of(self.sheet, self.time, record, match.people)
+            rows = self._worksheet.rows_of(record, match.people)
             for at in class_list.emails(self.sheet) if len(rows) == 1 else ():
                 record.known_as = rows[0][at].strip()
         else:
             names = names_of(record, match)
             rows = [row for row in self.sheet.rows if folded(row[self.login]) in names]
-        if rows:
-            time, extension = (max(map(_iso, texts)) for texts in zip(*map(self._texts, rows)))
-            record.extension = extension
-            if time not in ("", record.handed_in):
-                record.handed_in, record.old_time = time, False
-        return bool(rows)
+        columns = zip(*(_dates(self.sheet, self.time, row) for row in rows))
+        latest = [
+            max((self.in_iso[text] for text in column if text), key=clock.instant, default="")
+            for column in columns
+        ]
+        return Dates(*latest) if rows else None
 
-    def _texts(self, row: Row) -> tuple[str, str]:
-        """The time of hand-in, and the end of an extension, which Moodle adds to the status."""
-        status = "".join(row[at] for at in self.sheet.columns(["Status"]))
-        granted = _EXTENSION.search(tidy(status))
-        return tidy(row[self.time]).strip("-"), granted[1] if granted else ""
+    def _enter_due_dates(self, record: Record, dates: Dates, behind: bool) -> None:
+        """Follow the worksheet's overrides and extensions, and so also their withdrawal.
+
+        Two things suggest an old worksheet: its file is older than one that was given before, and
+        it is `behind`, which means that it lacks a hand-in that the course has. With both it is
+        not followed. With only one it is, and a person is asked about what it changes.
+        """
+        signs = [self.saved < record.sheet_saved, behind and record.sheet_saved > 0]
+        if all(signs):
+            return
+        changed = (record.lms_due, record.extension) != (dates.due, dates.extension)
+        record.old_sheet = any(signs) and (changed or record.old_sheet)
+        record.lms_due, record.extension = dates.due, dates.extension
+        record.sheet_saved = max(self.saved, record.sheet_saved)
+
+    def _enter_time(self, record: Record, time: str, clock: Clock) -> str:
+        """Make `time` that of the record's file, if it can be. Returns any remark on it."""
+        when, remark = clock.instant(time), ""
+        if when in _instants([version["time"] for version in record.copies], clock):
+            record.again = record.again and when != clock.instant(record.time)
+            return ""
+        replaced = [version for version in record.earlier if version["content"] != record.content]
+        if any(when <= other for other in _instants([v["time"] for v in replaced], clock)):
+            return _TOO_OLD
+        later = not record.time or when > clock.instant(record.time)
+        if record.old_time:
+            if not later:
+                return _TOO_OLD
+            record.displaced = ""
+        elif record.time and later and record.again:
+            history.remember(record, [record.version])
+            remark = _SAME_WORK
+        elif record.time and self.login is None:
+            return _TOO_NEW if later else _TOO_OLD
+        elif record.time:  # the instructor's own table corrects a time
+            record.earlier = replaced
+        record.handed_in, record.old_time, record.again = time, False, False
+        return remark
 
 
-def _iso(text: str) -> str:
-    return text and times.moment(text).isoformat()
+def _dates(sheet: Sheet, time: int, row: Row) -> Dates:
+    """Moodle adds an extension to the status. It has due dates only if somebody has an override."""
+    status, due = (
+        tidy("".join(row[at] for at in sheet.columns([name])[:1] if sheet.columns([_MOODLE])))
+        for name in ("Status", "Due date")
+    )
+    granted = _EXTENSION.search(status)
+    return Dates(tidy(row[time]).strip("-"), due.strip("-"), granted[1] if granted else "")
+
+
+def _instants(texts: Sequence[str], clock: Clock) -> list[datetime]:
+    return [clock.instant(text) for text in texts if text]
+
+
+def _is_behind(time: str, others: Sequence[str], clock: Clock) -> bool:
+    return bool(time) and any(clock.instant(time) < other for other in _instants(others, clock))

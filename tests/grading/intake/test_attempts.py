@@ -163,7 +163,8 @@ def test_a_broken_file_is_placed_by_what_is_left_of_it(take):
 def test_an_older_download_does_not_undo_a_newer_attempt(take):
     newer, _ = take({"lee_101_9002_hw.ipynb": OTHER})
     records, uses = take({"lee_101_9001_hw.ipynb": NOTEBOOK})
-    assert records == newer and "newer attempt" in uses["lee_101_9001_hw.ipynb"]
+    assert records["lee_101", UNIT].original == newer["lee_101", UNIT].original
+    assert "newer attempt" in uses["lee_101_9001_hw.ipynb"]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
