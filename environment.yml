@@ -24,7 +24,6 @@ dependencies:
   - scipy>=1.13
   - simpy>=4.1
   - tqdm>=4.66
-  - tzlocal>=5
   - pip
   - pip:
       - --editable .

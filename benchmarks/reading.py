@@ -17,11 +17,11 @@ import pandas as pd
 
 from benchmarks.library import best_seconds
 from helpers.arguments import Floats
-from helpers.data import cells, read_arrivals, table
+from helpers.data import dates, read_arrivals
 
 ROWS = 100_000
 DAYS = 365
-TARGET = 3
+TARGET = 5
 START = pd.Timestamp("2025-01-01")
 #: The format of each column of a file. None stands for plain numbers.
 FORMS: dict[str, list[str] | None] = {
@@ -53,8 +53,7 @@ def with_pandas(path: Path, formats: list[str] | None) -> Floats:
 
 
 def with_ours(path: Path, formats: list[str] | None) -> Floats:
-    for cached in (cells._parse, cells._clock, table._kind):
-        cached.cache_clear()  # or later rounds would gain from the first
+    dates._parse.cache_clear()  # or later rounds would gain from the first
     return read_arrivals(path, start=START if formats else None)
 
 

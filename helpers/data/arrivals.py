@@ -1,4 +1,4 @@
-"""Reading your own arrival times from a CSV file."""
+"""Reading your own arrival times from a CSV file or a workbook."""
 
 import os
 from datetime import datetime, time, timedelta
@@ -7,11 +7,8 @@ import numpy as np
 
 from helpers import arguments
 from helpers.arguments import Floats
-from helpers.data import cells, columns, moments, source
-from helpers.data.columns import Cells, Value
-
-__all__ = ["Entry", "Value", "read_arrivals"]  # the first two only as they have been released
-Entry = tuple[int, str]
+from helpers.data import dates, digits, layout, moments
+from helpers.data.columns import Column
 
 
 def read_arrivals(
@@ -27,7 +24,7 @@ def read_arrivals(
     encoding: str | None = None,
     skip_missing: bool = False,
 ) -> Floats:
-    """Sorted arrival times from a CSV file of numbers or timestamps, one arrival a row.
+    """Sorted arrival times from a CSV or .xlsx file of numbers or timestamps, one arrival a row.
 
     The file's layout is worked out. Where it could mean two things, a `ValueError` says which
     line is in doubt and which option settles it.
@@ -49,24 +46,25 @@ def read_arrivals(
     def measure(found: moments.Moments, origin: datetime | None) -> Floats:
         return found.after(_origin(found.earliest(), origin)) / moments.UNITS[unit or "minutes"]
 
-    def convert(parts: list[Cells]) -> Floats:
-        found = source.joined(parts)
+    file = layout.Layout(decimal, separator, encoding, skip_missing)
+    with layout.naming(path):
+        found = layout.joined(file.read(path, layout.as_list(column)))
+        starts_at_a_time = isinstance(start, str | datetime)
+        are_numbers = decimal or (start is not None and not starts_at_a_time)
+        are_times = unit or date_order or starts_at_a_time
+        found = digits.settled(found, are_times, are_numbers, 'unit="minutes"')
         if not found.is_numbers():
             times = moments.read(found, date_order, first_year, measure, start)
         elif unit is None:
             times = _from_numbers(found, decimal, start)
         else:
             raise ValueError("unit is for timestamps, and these are numbers; scale them yourself")
-        if times.min() < 0:
-            raise found.refusal(times.argmin(), "{} is before time 0; pass an earlier start=")
-        return np.sort(times)
-
-    file = source.Source(path, decimal, separator, encoding, skip_missing)
-    return file.read(source.as_list(column), convert)
+        found.refuse(times < 0, "{} is before time 0; pass an earlier start=")
+    return np.sort(times)
 
 
-def _from_numbers(found: Cells, decimal: str | None, start: object) -> Floats:
-    times = columns.numbers(found, decimal)
+def _from_numbers(found: Column, decimal: str | None, start: object) -> Floats:
+    times = found.numbers(decimal)
     if start is not None:
         return times - arguments.finite("start", start)
     if moments.may_be_serial_dates(times):
@@ -83,9 +81,9 @@ def _origin(first: datetime, start: datetime | None) -> datetime:
     """The moment that becomes time 0."""
     if start is None:
         midnight = datetime.combine(first.date(), time(), first.tzinfo)
-        opens_a_day = midnight == first and first.date() != cells.NO_DATE
+        opens_a_day = midnight == first and first.date() != dates.NO_DATE
         return midnight - timedelta(days=1) if opens_a_day else midnight
-    if start.date() == cells.NO_DATE:
+    if start.date() == dates.NO_DATE:
         start = datetime.combine(first.date(), start.timetz())
     start = start.replace(tzinfo=start.tzinfo or first.tzinfo)
     if moments.form(start) != moments.form(first):

@@ -1,73 +1,43 @@
-"""A column of cells, and settling which convention all of them are written in."""
+"""A column of cells, and the convention that all of them are written in.
 
+A cell such as 1.234 or 01/02/2024 has several readings, one for each convention that fits it. The
+other cells of the column must settle which convention holds. If they do not, the column is refused.
+"""
+
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from helpers.arguments import Floats
-from helpers.data import cells
 
-Value = TypeVar("Value")
 Indices = NDArray[np.intp]
 
-_ONES = str.maketrans("0123456789", "1" * 10)
+DECIMALS = (".", ",")
+_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
+_NUMBER = {
+    decimal: re.compile(
+        r"[+-]?(?=[.,]?\d)"
+        rf"(\d*|[1-9]\d{{0,2}}([{grouping} '’]\d{{3}})+)([{decimal}]\d*)?([eE][+-]?\d+)?"
+    )
+    for decimal, grouping in (".,", ",.")
+}
+_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_SHAPE = str.maketrans("0123456789\1", "11111111110")
 
 
-def distinct(texts: Sequence[str]) -> tuple[list[str], Indices]:
-    """The different texts, in the order that they first appear, and which of them each one is."""
-    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-    return list(codes), np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))
+def is_missing(text: str) -> bool:
+    return text.lower() in _MISSING
 
 
-@dataclass(frozen=True)
-class Cells:
-    """A column: each cell's line, and its text, or its value where pandas has read numbers."""
-
-    lines: Indices
-    values: NDArray[Any]
-    separator: str
-
-    def __getitem__(self, which: NDArray[Any]) -> "Cells":
-        return Cells(self.lines[which], self.values[which], self.separator)
-
-    def holding(self, texts: Sequence[str] | NDArray[Any]) -> "Cells":
-        """The same lines with other texts."""
-        return Cells(self.lines, np.asarray(texts, dtype=object), self.separator)
-
-    @property
-    def is_text(self) -> bool:
-        return self.values.dtype == object
-
-    @cached_property
-    def shapes(self) -> tuple[list[str], Indices]:
-        """The `distinct` texts once every digit is a 1. Even a long column has only a few."""
-        shapes = "\n".join(self.values.tolist()).translate(_ONES).split("\n")
-        if len(shapes) != len(self.values):
-            raise ValueError("a cell holds a line break")
-        return distinct(shapes)
-
-    def where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
-        """Which cells pass a test that treats all digits alike."""
-        shapes, codes = self.shapes
-        return np.array([bool(test(shape)) for shape in shapes])[codes]
-
-    def is_numbers(self) -> bool:
-        """Whether most of the cells are plain numbers."""
-        return not self.is_text or self.where(cells.as_number).mean() > 0.5
-
-    def refusal(self, row: int | np.integer, cause: str) -> ValueError:
-        """An error that names a cell's line, and has its text in place of {} in the cause."""
-        text = repr(str(self.values[row]))
-        return ValueError(f"line {self.lines[row]}: {cause.replace('{}', text, 1)}")
-
-    def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
-        """Raise the `refusal` of the first wrong cell, if there is one."""
-        if wrong.any():
-            raise self.refusal(wrong.argmax(), cause)
+def as_number(text: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a number."""
+    marks = [mark for mark in DECIMALS if _NUMBER[mark].fullmatch(text)]
+    return {mark: float(text.translate(_PLAIN[mark])) for mark in marks}
 
 
 def check_option(name: str, value: str | None, allowed: Collection[str]) -> None:
@@ -75,58 +45,95 @@ def check_option(name: str, value: str | None, allowed: Collection[str]) -> None
         raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
 
 
-def readings(
-    column: Cells,
-    codes: Indices,
-    meanings: Sequence[Mapping[str, Value]],
-    option: str,
-    given: str | None,
-    form: str,
-) -> dict[str, list[Value]]:
-    """The values of a column's `distinct` cells under each convention that fits all of them."""
-    fitting = [given] if given else list(meanings[0])
-    for code, meaning in enumerate(meanings):
-        if not meaning:
-            hint = "" if code else "; if it is the header, pass it as column="
-            column.refuse(codes == code, f"cannot read {{}} as {form}{hint}")
-        if not meaning.keys() & fitting:
-            source = "as given" if given else "as the lines above it do"
-            column.refuse(codes == code, f"{{}} does not fit {option}={fitting[0]!r}, {source}")
-        fitting = [convention for convention in fitting if convention in meaning]
-    return {convention: [meaning[convention] for meaning in meanings] for convention in fitting}
+def distinct(texts: Sequence[str] | NDArray[Any]) -> tuple[list[str], Indices]:
+    """The different texts in the order of their first appearance, and which one each row has."""
+    import pandas as pd
+
+    codes, found = pd.factorize(np.asarray(texts, dtype=object))
+    return found.tolist(), codes
 
 
-def only_result(column: Cells, results: Mapping[str, Floats], option: str, doubt: str) -> Floats:
-    """The values, if every convention that fits gives the same ones."""
-    first, *others = results.values()
-    fixes = " or ".join(f'{option}="{convention}"' for convention in results)
-    for other in others:
-        column.refuse(first != other, f"in {{}} {doubt}; pass {fixes}")
-    return first
+@dataclass(frozen=True)
+class Column:
+    """The text and the line of each cell, and the separator of the file that they come from."""
 
+    texts: NDArray[Any]
+    lines: Indices
+    separator: str
 
-def by_decimal_mark(
-    column: Cells,
-    decimal: str | None,
-    meaning: Callable[[str], dict[str, float]] = cells.as_number,
-    form: str = "a number",
-) -> dict[str, Floats]:
-    """The column's values under each decimal mark that fits it."""
-    texts, codes = distinct(column.values.tolist())
-    found = readings(column, codes, list(map(meaning, texts)), "decimal", decimal, form)
-    if column.separator == "," and "." in found and not any("," in text for text in texts):
-        found = {".": found["."]}  # where commas separate cells, a point is a decimal point
-    return {mark: np.array(values)[codes] for mark, values in found.items()}
+    def __getitem__(self, rows: NDArray[Any] | slice) -> "Column":
+        return Column(self.texts[rows], self.lines[rows], self.separator)
 
+    def holding(self, texts: Sequence[str]) -> "Column":
+        return replace(self, texts=np.array(texts, dtype=object))
 
-def numbers(
-    column: Cells,
-    decimal: str | None,
-    meaning: Callable[[str], dict[str, float]] = cells.as_number,
-    form: str = "a number",
-) -> Floats:
-    """The column's values, which `meaning` gives for each cell under each decimal mark."""
-    if not column.is_text:
-        return column.values
-    doubt = "it is ambiguous whether the mark sets off decimals or thousands"
-    return only_result(column, by_decimal_mark(column, decimal, meaning, form), "decimal", doubt)
+    @cached_property
+    def shapes(self) -> tuple[list[str], Indices]:
+        """The `distinct` texts once each digit but a leading zero is 1. They are usually few."""
+        joined = "\0".join(["", *self.texts.tolist()]).replace("\x000", "\0\1")
+        return distinct(joined.translate(_SHAPE).split("\0")[1:])
+
+    def where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
+        """Which cells pass a test that depends only on their shape."""
+        shapes, codes = self.shapes
+        return np.array([bool(test(shape)) for shape in shapes])[codes]
+
+    def rewritten(self, change: Callable[[str], str]) -> "Column":
+        """The column after a change, which is applied only if it alters the shape of some cell."""
+        if all(change(shape) == shape for shape in self.shapes[0]):
+            return self
+        texts, codes = distinct(self.texts)
+        return replace(self, texts=np.array(list(map(change, texts)), dtype=object)[codes])
+
+    def is_numbers(self) -> bool:
+        """Whether most of the cells are plain numbers."""
+        return self.where(as_number).mean() > 0.5
+
+    def refusal(self, row: int | np.integer, cause: str) -> ValueError:
+        """An error that names a cell's line, and has its text in place of {} in the cause."""
+        text = repr(self.texts[row][:80])
+        return ValueError(f"line {self.lines[row]}: {cause.replace('{}', text, 1)}")
+
+    def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
+        """Raise the `refusal` of the first wrong cell, if there is one."""
+        if wrong.any():
+            raise self.refusal(wrong.argmax(), cause)
+
+    def conventions(
+        self, codes: Indices, readings: Sequence[Mapping], option: str, given: str | None, form: str
+    ) -> list[str]:
+        """The conventions that fit every cell. Row i has the readings `readings[codes[i]]`."""
+        fitting = [given] if given else list(readings[0])
+        for code, reading in enumerate(readings):
+            if not reading:
+                hint = "" if code else "; if it is the header, pass it as column="
+                self.refuse(codes == code, f"cannot read {{}} as {form}{hint}")
+            if not reading.keys() & fitting:
+                source = "as given" if given else "as the lines above it do"
+                self.refuse(codes == code, f"{{}} does not fit {option}={fitting[0]!r}, {source}")
+            fitting = [convention for convention in fitting if convention in reading]
+        return fitting
+
+    def only_result(self, results: Mapping[str, NDArray[Any]], option: str, doubt: str) -> Floats:
+        """The values, provided that every convention that fits gives the same ones."""
+        first, *others = results.values()
+        fixes = " or ".join(f'{option}="{convention}"' for convention in results)
+        for other in others:
+            self.refuse(first != other, f"in {{}} {doubt}; pass {fixes}")
+        return first
+
+    def only_number(self, results: Mapping[str, Floats]) -> Floats:
+        """As `only_result`. Where commas separate the cells, a point is a decimal point."""
+        if self.separator == "," and "." in results and not self.where(lambda s: "," in s).any():
+            return results["."]
+        doubt = "it is ambiguous whether the mark sets off decimals or thousands"
+        return self.only_result(results, "decimal", doubt)
+
+    def numbers(self, decimal: str | None) -> Floats:
+        shapes, codes = self.shapes
+        form, results = "a plain number, like most of the rows", {}
+        for mark in self.conventions(codes, list(map(as_number, shapes)), "decimal", decimal, form):
+            plain = "\0".join(self.texts.tolist()).translate(_PLAIN[mark]).split("\0")
+            results[mark] = np.fromiter(map(float, plain), float)
+            self.refuse(np.isinf(results[mark]), "{} is too large")
+        return self.only_number(results)

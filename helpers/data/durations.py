@@ -1,15 +1,16 @@
-"""Reading your own durations, such as service times, from a CSV file."""
+"""Reading your own durations, such as service times, from a CSV file or a workbook."""
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 
 import numpy as np
 
 from helpers.arguments import Floats
-from helpers.data import cells, columns, lengths, moments, source
-from helpers.data.columns import Cells
+from helpers.data import columns, dates, digits, layout, lengths, moments
+from helpers.data.columns import Column
 
 Moment = str | int | tuple[str | int, str | int]  # a column, or those of a date and a time of day
 
@@ -41,7 +42,7 @@ def read_durations(
     encoding: str | None = None,
     skip_missing: bool = False,
 ) -> Floats:
-    """Durations from a CSV file, one a row, in the file's order.
+    """Durations from a CSV or .xlsx file, one a row, in the file's order.
 
     The file's layout is worked out. Where it could mean two things, a `ValueError` says which
     line is in doubt and which option settles it. Negative and censored values are refused.
@@ -63,19 +64,18 @@ def read_durations(
     """
     moments.check_options(unit, date_order, first_year)
     columns.check_option("clock", clock, lengths.CLOCKS)
-    ends = [source.as_list(end) for end in source.as_list(column)]
+    ends = [layout.as_list(end) for end in layout.as_list(column)]
     if len(ends) > 2:
         raise ValueError(f"column must be one column, or a pair (start, end), not {column!r}")
     reader = _Reader(unit, clock, _as_date(day_zero), date_order, first_year, decimal)
 
-    def convert(found: list[Cells]) -> Floats:
+    file = layout.Layout(decimal, separator, encoding, skip_missing, of_durations=True)
+    with layout.naming(path):
+        found = file.read(path, sum(ends, []))
         if len(ends) < 2:
-            return reader.durations(source.joined(found))
+            return reader.durations(layout.joined(found))
         cut = len(ends[0])
-        return reader.differences(source.joined(found[:cut]), source.joined(found[cut:]))
-
-    file = source.Source(path, decimal, separator, encoding, skip_missing, of_durations=True)
-    return file.read(sum(ends, []), convert)
+        return reader.differences(layout.joined(found[:cut]), layout.joined(found[cut:]))
 
 
 def _as_date(day_zero: str | date | None) -> date | None:
@@ -94,18 +94,21 @@ class _Reader:
     first_year: int | None
     decimal: str | None
 
-    def durations(self, found: Cells) -> Floats:
+    def durations(self, found: Column) -> Floats:
         """The durations in one column."""
         _refuse_faults(found)
+        found = digits.settled(found, self.clock, self.decimal, 'clock="h:mm" or clock="mm:ss"')
         values = self._numbers(found) if found.is_numbers() else self._in_unit(self._seconds(found))
         found.refuse(values < 0, "{} is negative, and a duration cannot be")
         return values
 
-    def differences(self, starts: Cells, ends: Cells) -> Floats:
+    def differences(self, starts: Column, ends: Column) -> Floats:
         """The time from each start to its end."""
-        texts = np.column_stack([starts.values, ends.values]).ravel()
-        both = Cells(starts.lines.repeat(2), texts, starts.separator)
+        texts = np.column_stack([starts.texts, ends.texts]).ravel()
+        both = Column(texts, starts.lines.repeat(2), starts.separator)
         _refuse_faults(both)
+        are_times = not self.day_zero and (self.unit or self.clock or self.date_order)
+        both = digits.settled(both, are_times, self.decimal or self.day_zero, 'unit="minutes"')
 
         def measure(found: moments.Moments, _: object) -> Floats:
             ticks = found.after(found.frames[0])
@@ -128,7 +131,7 @@ class _Reader:
             row = (values < 0).argmax()
             raise ends.refusal(
                 row,
-                f"the end {{}} is before the start {starts.values[row]!r}, so the duration is "
+                f"the end {{}} is before the start {starts.texts[row]!r}, so the duration is "
                 "negative; if it passes midnight, give each time its own date, and if a "
                 "year has two digits, pass first_year=",
             )
@@ -137,68 +140,61 @@ class _Reader:
     def _in_unit(self, seconds: Floats) -> Floats:
         return seconds / (moments.UNITS[self.unit or "minutes"] / moments.UNITS["seconds"])
 
-    def _numbers(self, found: Cells) -> Floats:
+    def _numbers(self, found: Column) -> Floats:
         if self.unit and not self.day_zero:
             raise ValueError(
                 "these are plain numbers, which keep their unit; leave out unit=, and scale them"
             )
-        values = columns.numbers(found, self.decimal, form="a plain number, like most of the rows")
+        values = found.numbers(self.decimal)
         return self._in_unit(values * _DAY) if self.day_zero else values
 
-    def _seconds(self, found: Cells) -> Floats:
-        texts, codes = columns.distinct(found.values.tolist())
+    def _seconds(self, found: Column) -> Floats:
+        texts, codes = columns.distinct(found.texts)
         forms = np.array([lengths.form(text) or _other_form(text) for text in texts])[codes]
         found.refuse(forms == "number", "{} has no unit, unlike other rows; give it one")
         found.refuse(forms == "unknown", f"cannot read {{}} as {_FORM}")
         seconds, in_words, dated = np.zeros(len(codes)), forms == "words", forms == "date"
         if in_words.any():
-            seconds[in_words] = columns.numbers(found[in_words], self.decimal, lengths.as_words)
-        meanings = [lengths.as_clock(text) for text in texts]
+            results = _results(found[in_words], lengths.as_words, "decimal", self.decimal)
+            seconds[in_words] = found[in_words].only_number(results)
+        clocks = found.holding(found.texts.tolist())
         if dated.any():
             since = self._since_day_zero(found[dated], not dated.all())
-            for code, value in zip(codes[dated], since):
-                meanings[code] = dict.fromkeys(lengths.CLOCKS[:2], value)
-                meanings[code] |= {} if value % 60 else {"mm:ss:00": value / 60}
+            clocks.texts[dated] = [
+                f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:09f}" for s in since
+            ]
         if not in_words.all():
-            used, among = np.unique(codes[~in_words], return_inverse=True)
-            clocks = [meanings[code] for code in used]
-            seconds[~in_words] = self._on_clocks(found[~in_words], among, clocks, dated.any())
+            seconds[~in_words] = self._on_clocks(clocks[~in_words], dated.any())
         return seconds
 
-    def _on_clocks(
-        self, found: Cells, codes: columns.Indices, meanings: list[dict[str, float]], dated: bool
-    ) -> Floats:
+    def _on_clocks(self, found: Column, dated: bool) -> Floats:
         """The seconds in cells such as 05:30, which a spreadsheet may have padded to 05:30:00."""
-        fitting = columns.readings(found, codes, meanings, "clock", None, _FORM)
-        results = {clock: np.array(values, float)[codes] for clock, values in fitting.items()}
-        if self.clock == "mm:ss:00":
-            columns.readings(found, codes, meanings, "clock", self.clock, _FORM)
         if self.clock in ("h:mm", "mm:ss:00"):
-            return results[self.clock]
+            return _results(found, lengths.as_clock, "clock", self.clock)[self.clock]
+        results = _results(found, lengths.as_clock, "clock", None)
+        unpadded, long = results.pop("mm:ss:00", None), results["mm:ss"]
         # Spreadsheets leave these traces: a date, AM or PM, or 25:30:00 among cells like 05:30.
-        long = results["mm:ss"]
         is_mixed = (results["h:mm"] != long).any()
         is_shown = dated or found.where(re.compile(r"(?i)[ap]\.? ?m\.?$").search).any()
         has_traces = (is_shown and long.max() >= 3600) or (is_mixed and long.max() >= _DAY)
-        if "mm:ss:00" in results and has_traces:
+        if unpadded is not None and has_traces:
             found.refuse(
-                long != results["mm:ss:00"],
+                long != unpadded,
                 "{} may be minutes and seconds that a spreadsheet took for hours and minutes; "
                 'if so, pass clock="mm:ss:00", and if not, clock="h:mm"',
             )
-        either = {clock: results[clock] for clock in lengths.CLOCKS[:2]}
         doubt = "it is ambiguous whether the first part is hours or minutes"
-        return long if self.clock else columns.only_result(found, either, "clock", doubt)
+        return long if self.clock else found.only_result(results, "clock", doubt)
 
-    def _since_day_zero(self, found: Cells, others_have_no_date: bool) -> Floats:
+    def _since_day_zero(self, found: Column, others_have_no_date: bool) -> Floats:
         """The seconds in durations that a spreadsheet has shown as dates."""
-        texts = [_EXCEL_ZERO.sub("1899-12-31", text) for text in found.values]
-        given = self.day_zero or (date(1899, 12, 31) if texts != list(found.values) else None)
+        texts = [_EXCEL_ZERO.sub("1899-12-31", text) for text in found.texts]
+        given = self.day_zero or (date(1899, 12, 31) if texts != list(found.texts) else None)
 
-        def measure(dates: moments.Moments, _: object) -> Floats:
-            first = dates.earliest()
+        def measure(shown: moments.Moments, _: object) -> Floats:
+            first = shown.earliest()
             zero = given or _day_zero(found, first.date(), others_have_no_date)
-            ticks = dates.after(datetime(zero.year, zero.month, zero.day, tzinfo=first.tzinfo))
+            ticks = shown.after(datetime(zero.year, zero.month, zero.day, tzinfo=first.tzinfo))
             return ticks / moments.UNITS["seconds"]
 
         first_year = self.first_year or (given.year if given else 1899)
@@ -208,22 +204,30 @@ class _Reader:
         return seconds
 
 
-def _refuse_faults(found: Cells) -> None:
+def _results(found: Column, read: Callable, option: str, given: str | None) -> dict[str, Floats]:
+    """The seconds in the column under each convention that fits all its cells."""
+    texts, codes = columns.distinct(found.texts)
+    readings = list(map(read, texts))
+    fitting = found.conventions(codes, readings, option, given, _FORM)
+    return {key: np.array([each[key] for each in readings], float)[codes] for key in fitting}
+
+
+def _refuse_faults(found: Column) -> None:
     """Refuse the first cell that is censored, has a minus sign, or counts months."""
     # A shape hides the zeros of P0Y0M1D, so the cells themselves have the last word.
-    for row in np.flatnonzero(found.where(lengths.fault)) if found.is_text else ():
-        if cause := lengths.fault(found.values[row]):
+    for row in np.flatnonzero(found.where(lengths.fault)):
+        if cause := lengths.fault(found.texts[row]):
             raise found.refusal(row, f"{{}} {cause}")
 
 
 def _other_form(text: str) -> str:
-    if cells.as_number(text):
+    if columns.as_number(text):
         return "number"
-    found = cells.as_written(_EXCEL_ZERO.sub("1899-12-31", text)).values()
-    return "date" if any(moment.date() != cells.NO_DATE for moment in found) else "unknown"
+    found = dates.readings(_EXCEL_ZERO.sub("1899-12-31", text)).values()
+    return "date" if any(moment.date() != dates.NO_DATE for moment in found) else "unknown"
 
 
-def _day_zero(found: Cells, first: date, others_have_no_date: bool) -> date:
+def _day_zero(found: Column, first: date, others_have_no_date: bool) -> date:
     """The date that stands for no days, given the earliest in the column."""
     zeros = [zero for zero in _DAY_ZEROS if 0 <= (first - zero).days < _MOST_DAYS]
     if not zeros:

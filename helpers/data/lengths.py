@@ -5,7 +5,7 @@ pandas' `to_timedelta` is not used, as it reads "1,5 h" as 15 hours and "P1M" as
 
 import re
 
-from helpers.data import cells
+from helpers.data.columns import DECIMALS, as_number
 
 #: What 05:30 means. In the last, a spreadsheet took that for hours and saved it as 05:30:00.
 CLOCKS = ("h:mm", "mm:ss", "mm:ss:00")
@@ -42,14 +42,14 @@ def as_words(text: str) -> dict[str, float]:
     text = re.sub(r"(?<=\dh)([0-5]\d)$", r"\1m", text.lower())
     if iso := _ISO.fullmatch(text):
         counts = (float(count.replace(",", ".")) for count in iso.groups("0"))
-        return dict.fromkeys(cells.DECIMALS, sum(n * size for n, size in zip(counts, _NAMES)))
+        return dict.fromkeys(DECIMALS, sum(n * size for n, size in zip(counts, _NAMES)))
     if text == "0":
-        return dict.fromkeys(cells.DECIMALS, 0.0)
-    terms = [(cells.as_number(n), _SECONDS.get(name, 0)) for n, name in _TERM.findall(text)]
+        return dict.fromkeys(DECIMALS, 0.0)
+    terms = [(as_number(n), _SECONDS.get(name, 0)) for n, name in _TERM.findall(text)]
     sizes = [size for _, size in terms]
     if not terms or _TERM.sub("", text) or sizes != sorted(set(sizes) - {0}, reverse=True):
         return {}
-    marks = [mark for mark in cells.DECIMALS if all(mark in count for count, _ in terms)]
+    marks = [mark for mark in DECIMALS if all(mark in count for count, _ in terms)]
     return {mark: sum(count[mark] * size for count, size in terms) for mark in marks}
 
 
@@ -90,7 +90,7 @@ def fault(text: str) -> str | None:
             "is censored: it gives a bound, and not the duration. Using the bound or dropping the "
             "row would bias a fit, so find the true value or use a method for censored data"
         )
-    if text[:1] == "-" and not cells.as_number(text) and form(text[1:].replace("+", "").strip()):
+    if text[:1] == "-" and not as_number(text) and form(text[1:].replace("+", "").strip()):
         return "is negative, and a duration cannot be"
     if _CALENDAR.fullmatch(text) and not as_words(text):
         return "counts months or years, which have no fixed length"

@@ -1,41 +1,66 @@
-"""From the bytes of a CSV file to rows of text, whatever its encoding and separator."""
+"""The one reader of tables: from a CSV file or a workbook to rows of text."""
 
-import csv
 import io
 import re
 import unicodedata
+from pathlib import Path
 from typing import NamedTuple
 
-import charset_normalizer
+import numpy as np
+from numpy.typing import NDArray
 
-SEPARATORS = "\t;|,"  # the comma is last, as it also turns up inside numbers and dates
+from helpers.data import workbook
+
+SAMPLE = 200  # the number of rows from which a layout is worked out
+NO_SEPARATOR = "\x1f"
+SUMMARY = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)
+_SEPARATORS = "\t;|,"  # the comma is last, because it also occurs inside numbers and dates
 
 
-class Row(NamedTuple):
-    """The cells of a row, and the line of the file that it starts on."""
+class Table(NamedTuple):
+    """The rows that are not empty, padded to one length, and their numbers in the file.
 
-    line: int
-    cells: list[str]
+    `widths` has the number of cells in each row before it was padded.
+    `notice` is for the user. It names the encoding if that had to be guessed.
+    """
+
+    cells: NDArray[np.object_]
+    lines: NDArray[np.intp]
+    widths: NDArray[np.intp]
+    separator: str
+    notice: str
 
 
-def decode(raw: bytes, encoding: str | None) -> str:
-    """The text of a file, in the given encoding or else the likeliest."""
+def read(
+    path: Path, separator: str | None = None, encoding: str | None = None, decimal: str = "."
+) -> Table:
+    """Read a file. The numbers in a workbook are written with the mark `decimal`."""
+    import pandas as pd  # only here, because it takes longer to load than most files take to read
+
+    raw, notice = path.read_bytes(), ""
+    if not raw.strip(b"\xef\xbb\xbf\xfe\xff"):
+        raise ValueError("it is empty, so there are no rows of data")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("this is a workbook or a zip file, not CSV; save the sheet as CSV")
-    if encoding is not None:
-        return raw.decode(encoding)
-    if b"\0" not in raw:
-        try:
-            return raw.decode("utf-8")
-        except UnicodeDecodeError:
-            pass
-    # Digits and separators are the same in every code page, so a wrong guess only garbles words.
-    # A few accents are too little to go on, so Western European Windows gets the first try.
-    western = None if b"\0" in raw else charset_normalizer.from_bytes(raw, cp_isolation=["cp1252"])
-    match = (western or charset_normalizer.from_bytes(raw)).best()
-    if match is None:
-        raise ValueError("this does not look like text; if it is, pass encoding=")
-    return str(match)
+        text, separator = workbook.as_csv(raw, decimal), ","
+    else:
+        text, notice = _decode(raw, encoding)
+    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if declared := re.match(r'"?sep=(.)"?\1*(?=\n)', text):
+        text, separator = text[declared.end() :], separator or declared[1]
+    separator = separator or _find_separator(text)
+    widths = _widths(text, separator)
+    workbook.check_size(len(widths) * widths.max())
+    cells = pd.read_csv(
+        io.StringIO(text + "\n"),
+        sep=separator,
+        names=range(widths.max()),
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    ).to_numpy()
+    filled = np.flatnonzero((cells != "").any(axis=1))
+    return Table(cells[filled], filled + 1, widths[filled], separator, notice)
 
 
 def tidy(cell: str) -> str:
@@ -43,33 +68,50 @@ def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
         cell = "".join(char for char in cell if unicodedata.category(char) != "Cf")
-    return " ".join(cell.split()).removeprefix('="').removesuffix('"').strip("'")
+    return re.sub(r'^="(.*)"$', r"\1", " ".join(cell.split())).strip("'")
 
 
-def split(text: str, separator: str) -> list[Row]:
-    """The rows that are not empty, without the empty cells at their ends."""
-    # Strict, or an unclosed quote would swallow rows; but spaces after a quote do no harm.
-    text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
-    lines = io.StringIO(text, newline=None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for raw_cells in reader:
-            cells = [tidy(cell) for cell in raw_cells]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append(Row(line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"line {line}: check the quotation marks ({error})") from None
-    return rows
+def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
+    from bs4 import UnicodeDammit
+
+    if encoding:
+        return raw.decode(encoding), ""
+    decoded = UnicodeDammit(raw, user_encodings=["utf-8"])
+    text, name = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
+    if "\0" in text or decoded.contains_replacement_characters:
+        raise ValueError("this does not look like text; save it as CSV UTF-8 or as .xlsx")
+    if name.startswith("utf"):
+        return text, ""
+    words = [word for word in re.split(r'[\s,;|"]+', text) if not word.isascii()]
+    examples = ", ".join(list(dict.fromkeys(words))[:4])
+    return text, (
+        f"is not in Unicode, and was read as {name}. This gives: {examples}. "
+        "If these words are misspelt, save the file as CSV UTF-8 or as .xlsx."
+    )
 
 
-def find_separator(text: str) -> str | None:
-    """The separator that most lines hold outside quotes, or None if there is a single column."""
-    lines = list(filter(re.compile(r"\d").search, re.sub(r'"[^"]*"', "0", text).splitlines()))
-    for separator in SEPARATORS:
-        if 2 * sum(separator in line.strip(" ") for line in lines) > len(lines):
-            return separator
-    return None
+def _find_separator(text: str) -> str:
+    """The separator that occurs outside quotation marks in most lines."""
+    start = re.sub(r'"[^"]*"', "0", text[: 1000 * SAMPLE])
+    lines = [line for line in start.split("\n") if line.strip()][:SAMPLE]
+    common = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in lines) > len(lines)]
+    for mark in common[:-1]:
+        # A mark that the header lacks is part of a cell, like the semicolon in a list of groups.
+        first = next(i for i, line in enumerate(lines) if mark in line)
+        others = lines[first].count(common[-1])
+        if not (first and others and lines[first - 1].count(common[-1]) == others):
+            return mark
+    return common[-1] if common else NO_SEPARATOR
+
+
+def _widths(text: str, separator: str) -> NDArray[np.intp]:
+    """The number of cells in each row. An unclosed quote, which hides rows, is refused."""
+    mark = re.escape(separator)
+    if '"' in text:
+        text = re.sub(rf'"(?<![^\n {mark}]")[^"]*(?:""[^"]*)*" *(?![^\n{mark}])', "0", text)
+    if '"' in text and (stray := re.search(rf'(?m)(^|{mark}) *"', text)):
+        line = text.count("\n", 0, stray.start()) + 1
+        raise ValueError(f"line {line}: check the quotation marks, which must enclose a whole cell")
+    if separator not in text:
+        return np.ones(text.count("\n") + 1, np.intp)
+    return np.array([line.count(separator) + 1 for line in text.split("\n")])

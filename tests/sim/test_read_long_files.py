@@ -1,11 +1,11 @@
-"""A long file goes through pandas, and must give what reading it row by row gives."""
+"""A long file is read as a short one is, and a fault far down in it is found."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
-from helpers.data import bulk, read_arrivals, read_durations, source
+from helpers.data import read_arrivals, read_durations
 
 ROWS = 300
 MINUTES = [481 + 97 * row for row in range(ROWS)]
@@ -27,23 +27,11 @@ FILES = [
     ("Shop log\n\nname,t", [f'"Zoë ""Z"", jr",{minutes}.0' for minutes in MINUTES]),
     ("name;t", [f"x;{minutes},00" for minutes in MINUTES]),
 ]
-ODD_CELLS = [
-    *("", "NA", "nan", "inf", "1e999", "True", "now", "-5", "1_0", "0x10", "1e 5", "1.234", "1,5"),
-    *("5.", " 7 ", "\xa07", "'7", '"7" ', '"7"x', '"7', '7"', '"7\n8"', "7\0", "7,8,9", "t"),
-    *("2025-01-20 08:00:60", "2025-01-20 24:00", "2025-02-30 08:00", "2025-01-20", "2025-01"),
-    *("2025-01-20 08:00Z", "01/20/2025 13:00:00 PM", "20/01/2025 01:00:00 PM"),
+BAD_CELLS = [
+    *("NA", "nan", "inf", "1e999", "True", "now", "-5", "1_0", "0x10", "1e 5", '"7"x', '"7', '7"'),
+    *('"7\n8"', "7,8,9", "2025-01-20 08:00:60", "2025-01-20 24:00", "2025-02-30 08:00", "2025-01"),
+    *("2025-01-20 08:00Z", "01/20/2025 13:00:00 PM"),
 ]
-
-
-def outcome(read, path, **options):
-    try:
-        return read(path, **options).tolist()
-    except ValueError as error:
-        return str(error)
-
-
-def decline(*_):
-    raise ValueError
 
 
 @pytest.fixture
@@ -53,21 +41,19 @@ def path(tmp_path):
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 @pytest.mark.parametrize(("header", "rows"), FILES, ids=range(len(FILES)))
-def test_a_regular_file_is_not_read_row_by_row(header, rows, end, path, monkeypatch):
+def test_a_regular_file_is_read(header, rows, end, path):
     path.write_text("\n".join([header, *rows, ""]), "utf-8-sig", newline=end)
-    monkeypatch.delattr(source.Source, "_row_by_row")
     assert read_arrivals(path).tolist() == MINUTES
 
 
 @pytest.mark.parametrize(("header", "rows"), [FILES[i] for i in (0, 2, 5, 6, 7)], ids=range(5))
-def test_an_odd_cell_far_down_has_the_same_effect_either_way(header, rows, path, monkeypatch):
+def test_a_bad_cell_far_down_is_refused(header, rows, path):
     before = "x;" if ";" in header else "x," if "," in header else ""
-    for cell in ODD_CELLS:
+    line = 252 + header.count("\n")
+    for cell in BAD_CELLS:
         path.write_text("\n".join([header, *rows[:250], before + cell, *rows[250:]]), "utf-8")
-        found = outcome(read_arrivals, path)
-        with monkeypatch.context() as patch:
-            patch.setattr(bulk, "read", decline)
-            assert found == outcome(read_arrivals, path), cell
+        with pytest.raises(ValueError, match=rf"line {line}\b"):
+            read_arrivals(path)
 
 
 @pytest.mark.parametrize(

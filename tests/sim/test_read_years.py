@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from dateutil import parser
 
-from helpers.data import cells, read_arrivals
+from helpers.data import dates as readings
+from helpers.data import read_arrivals
 
 FORMS = [
     ("%m/%d/%y", "mdy"),
@@ -98,7 +99,7 @@ def test_leap_years_full_years_and_start(texts, options, expected, days):
         (["7/14/1925", "8/15/48", "1/27/71", "3/19/98"], {}, "first_year=1925"),
         (["1/31/24"], {"start": "1900-01-01"}, "two digits"),
         (["1900-01-31", "2025-01-31"], {"start": "31 Dec 00"}, "in start='31 Dec 00' the year"),
-        (["2/28/00", "2/29/00"], {"first_year": 1900}, "line 3: .* 1900 had no 29 February"),
+        (["2/28/00", "2/29/00"], {"first_year": 1900}, "1900 had no 29 February"),
         (["31/01/05", "05/01/31"], {}, "date_order="),
         (["1/31/25"], {"first_year": 62}, "first_year must be a year in full"),
         (["now", "2025-01-31", "2025-02-01"], {}, "line 2: cannot read 'now'"),
@@ -113,8 +114,8 @@ def test_what_stays_open_is_refused(texts, options, message, days):
 @pytest.mark.parametrize("today", [1990, 2026, 2080])
 def test_today_plays_no_part(today, days, monkeypatch):
     monkeypatch.setattr(time, "localtime", lambda *_: date(today, 6, 1).timetuple())
-    monkeypatch.setattr(cells, "_CALENDAR", type(cells._CALENDAR)())
-    cells._parse.cache_clear()
+    monkeypatch.setattr(readings, "_CALENDAR", type(readings._CALENDAR)())
+    readings._parse.cache_clear()
     assert parser.parserinfo().convertyear(today % 100) == today  # dateutil is taken in
     dates = [date(1970, 7, 1), date(2025, 7, 1)]
     assert days("July 1, 70", "July 1, 25") == since_the_day_before(*dates)

@@ -1,62 +1,72 @@
-"""Reads a date and time that has only one reading."""
+"""Reads deadlines and times of hand-in. A time has a zone only if its text gives an offset."""
 
 import re
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
 
-from dateutil import parser
-
-from helpers.data import cells
+from helpers.data import dates, years
+from helpers.data.rows import tidy
 
 EXAMPLE = "2026-10-04 23:59"
-_HOUR = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
-_YEAR = re.compile(r"(?<![\d:+])(?:19|20)\d\d(?!\d)")
-#: dateutil takes UTC+2 for two hours behind UTC, as POSIX does and people do not.
-_NAMED_OFFSET = re.compile(r"(?:UTC|GMT)\s*(?=[+-]\d)")
+_LONGER_THAN_A_TERM = timedelta(days=300)
 
 
 def moment(text: str) -> datetime:
-    """It has a zone if the text gives an offset. The error goes on from the text: "... has no"."""
-    if not _YEAR.search(text):
-        raise ValueError("has no year of four digits")
-    if not _HOUR.search(text):
-        raise ValueError("has no time of day")
-    text = _NAMED_OFFSET.sub("", text).strip()
-    try:
-        # Whatever the text leaves out or leaves open makes these differ.
-        readings = {
-            parser.parse(text, default=default, dayfirst=dayfirst, tzinfos=_offset)
-            for dayfirst in ([False] if _YEAR.match(text) else [False, True])
-            for default in (datetime(2000, 1, 1), datetime(2000, 3, 3))
-        }
-    except (ValueError, OverflowError) as error:
-        raise ValueError(f"is not a date and time in English ({error})") from None
-    if (iso := re.match(r"\d{4}\D(\d+)", text)) and int(iso[1]) > 12:
-        raise ValueError(f"is not a date, as there is no month {iso[1]}")
-    if len(readings) > 1:
-        first, second = (f"{when.day} {when:%B}" for when in sorted(readings)[:2])
-        raise ValueError(f"can be read in two ways, as {first} or as {second}")
-    return readings.pop()
+    """One time. The message of an error continues from the text, as in "... has no time of day"."""
+    return _only(_readings(text), dates.ORDERS)
 
 
 def moments(texts: Sequence[str]) -> list[datetime]:
     """A column of times, in which one row can settle the order of day and month for the others."""
-    meanings = [cells.as_written(" ".join(text.split())) for text in texts]
-    orders = [order for order in ("dmy", "mdy") if all(order in found for found in meanings)]
+    column, orders = [], list(dates.ORDERS)
+    for text in texts:
+        with _quoting(text):
+            column.append(found := _readings(text))
+            if not (orders := [order for order in orders if order in found]):
+                raise ValueError("has its day and month in another order than the times above it")
+    if column and len(orders) > 1 and "ymd" in orders:
+        days = [found["ymd"].date() for found in column]
+        if max(days) - min(days) > _LONGER_THAN_A_TERM:  # as 14/10/26 and 15/10/26 would be
+            orders.remove("ymd")
     result = []
-    for text, found in zip(texts, meanings):
-        try:
-            settled = len(orders) == 1 and _YEAR.search(text) and _HOUR.search(text)
-            result.append(found[orders[0]] if settled else moment(text))
-        except ValueError as why:
-            raise ValueError(f"{text!r} {why}") from None
+    for text, found in zip(texts, column):
+        with _quoting(text):
+            result.append(_only(found, orders))
     return result
 
 
-def _offset(name: str | None, seconds: int | None) -> int | None:
-    if name and seconds is None:
-        raise ValueError(f"{name} could be several time zones")
-    return seconds
+@contextmanager
+def _quoting(text: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as why:
+        raise ValueError(f"{text!r} {why}") from None
+
+
+def _readings(text: str) -> dict[str, datetime]:
+    text = dates.punctuated(tidy(text))
+    found = dates.readings(text)
+    if not found and (zone := re.search(r"\b[A-Z]{3,4}$", text)):
+        raise ValueError(f"names {zone[0]}, which could be several time zones")
+    if not found and not re.search(r"\d{4}", text) and not dates.NUMERIC_DATE.search(text):
+        raise ValueError("has no year of four digits")
+    if not found:
+        raise ValueError("is not a date and time in English")
+    if any(when.date() == dates.NO_DATE for when in found.values()):
+        raise ValueError("has no date")
+    if not dates.CLOCK.search(text):
+        raise ValueError("has no time of day")
+    return {order: when.replace(years.place(when.year)) for order, when in found.items()}
+
+
+def _only(found: dict[str, datetime], orders: Sequence[str]) -> datetime:
+    first, *others = sorted({found[order] for order in orders if order in found})
+    if others:
+        month = "%B" if first.year == others[0].year else "%B %Y"
+        one, other = (f"{when.day} {when:{month}}" for when in (first, others[0]))
+        raise ValueError(f"can be read in two ways, as {one} or as {other}")
+    return first
 
 
 def shown(when: datetime) -> str:

@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from helpers.data.rows import tidy
+from helpers.data.rows import SUMMARY, tidy
 from helpers.errors import UsageError
 from helpers.grading.book.roster import Person, folded, plain
 from helpers.grading.intake.sheet import Row, Sheet
 from helpers.problems import login_of
 
-#: The headers of each column, the best first. Those in other languages are Moodle's and ILIAS's.
+#: The headers of each column, the best first. Case, accents and spaces do not count.
 LOGIN = (
     *("login", "SIS Login ID", "login id", "username", "netid", "Anmeldename", "Benutzername"),
-    *("Nom d'utilisateur", "Nombre de usuario", "Gebruikersnaam"),
+    *("Nom d'utilisateur", "Nombre de usuario", "Gebruikersnaam", "Nome utente", "Användarnamn"),
+    *("Nome de utilizador", "Nome de usuário", "Uživatelské jméno", "Nazwa użytkownika"),
 )
 _NUMBER = (
     *("Student ID", "SIS User ID", "Student SIS ID", "user id", "OrgDefinedId", "ID number"),
@@ -21,14 +22,26 @@ _NUMBER = (
 )
 _NAME = (
     *("name", "student", "full name", "student name", "Vollständiger Name", "Nom complet"),
-    *("Nombre completo", "Nome completo", "Volledige naam"),
+    *("Nombre completo", "Nome completo", "Volledige naam", "Naam", "Namn", "Navn"),
 )
-_GIVEN = ("first name", "given name", "Vorname", "Prénom", "Nombre", "Nome", "Voornaam")
+_GIVEN = (
+    *("first name", "given name", "forename", "Vorname", "Prénom", "Nombre", "Nome", "Voornaam"),
+    *("Förnamn", "Fornavn", "Etunimi", "Křestní jméno", "Jméno", "Imię", "Имя"),
+)
 _FAMILY = (
     *("last name", "surname", "family name", "Nachname", "Nom de famille", "Nom", "Apellido(s)"),
-    *("Cognome", "Sobrenome", "Achternaam"),
+    *("Apellido", "Cognome", "Sobrenome", "Apelido", "Achternaam", "Efternamn", "Efternavn"),
+    *("Etternavn", "Sukunimi", "Příjmení", "Nazwisko", "Фамилия"),
 )
-_GROUP = ("group", "groups", "group name", "team", "Gruppe", "Gruppen", "Groupe", "Groupes")
+_GROUP = (
+    *("group", "groups", "group name", "team", "Gruppe", "Gruppen", "Groupe", "Groupes", "Grupo"),
+    *("Grupos", "Gruppi", "Groepen", "Grupper", "Ryhmät", "Skupiny", "Grupy", "Группы"),
+)
+_KNOWN = (*LOGIN, *_NUMBER, *_NAME, *_GIVEN, *_FAMILY, *_GROUP, "also", "section")
+_LIKE_A_NAME = re.compile(r"[^\W\d_][^\d@]*")
+_LIKE_A_LOGIN = re.compile(r"[a-z][a-z\d._-]+")
+#: A spreadsheet shortens a long number to this, and the digits are lost.
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+")
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 #: Canvas's Student View and Blackboard's preview leave a student who does not exist.
 _CANVAS_TEST = ("teststudent", "studenttest")
@@ -36,7 +49,9 @@ _PREVIEW = "_previewuser"
 
 
 def read(path: Path) -> list[Person]:
-    people = [person for person, _ in people_in(Sheet.read(path), str(path))]
+    sheet = Sheet.read(path, expected=(*LOGIN, *_NUMBER, *_GIVEN, *_FAMILY))
+    people = [person for person, _ in people_in(sheet, str(path))]
+    _check_headers(sheet, path)
     if not people:
         raise UsageError(f"{path} lists nobody.")
     seen: dict[str, list[Person]] = {}
@@ -51,6 +66,45 @@ def read(path: Path) -> list[Person]:
                     )
             seen[key].append(person)
     return people
+
+
+def _check_headers(sheet: Sheet, path: Path) -> None:
+    """Refuse a roster whose names or logins may be under a header that is not understood."""
+    names = _name_columns(sheet)
+    has_surnames = any(" " in tidy(row[at]) for row in sheet.rows for at in names)
+    is_whole = len(names) == 2 or (has_surnames and sheet.columns(_NAME))
+    if not is_whole and (titles := _unknown_columns(sheet, _LIKE_A_NAME)):
+        raise UsageError(
+            f"In {path}, the headers {titles} are not understood, and may be those of the names. "
+            "Head the names with 'name', or with 'first name' and 'last name'."
+        )
+    in_english = sheet.columns(["email", "email address"])
+    if not (in_english or sheet.columns(LOGIN)) and (
+        titles := _unknown_columns(sheet, _LIKE_A_LOGIN)
+    ):
+        raise UsageError(
+            f"In {path}, the headers {titles} are not understood, and may be that of the logins. "
+            "Head the column of logins with 'login'."
+        )
+
+
+def _unknown_columns(sheet: Sheet, form: re.Pattern[str]) -> list[str]:
+    """The unknown headers under which most rows have a value of their own, in this form."""
+    known = sheet.columns(_KNOWN)
+    return [
+        title
+        for at, title in enumerate(sheet.header)
+        if at not in known
+        and 2 * len({*filter(form.fullmatch, (tidy(row[at]) for row in sheet.rows))})
+        > len(sheet.rows)
+    ]
+
+
+def _name_columns(sheet: Sheet) -> list[int]:
+    """Beside a given name, a column headed Name holds the family name, as in German."""
+    given = sheet.columns(_GIVEN)[:1]
+    family = sheet.columns([*_FAMILY, "Name", "Naam"])[:1]
+    return given + family if given and family else sheet.columns(_NAME)[:1] or given or family
 
 
 def _different_addresses(one: str, other: str) -> bool:
@@ -69,8 +123,7 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
             f"{source} has no column of logins or email addresses. Its first line should be a "
             f"header such as login,name, but is: {', '.join(sheet.header[:8])}."
         )
-    given, family, full = map(sheet.columns, (_GIVEN, _FAMILY, _NAME))
-    names = [given[0], (family or full)[0]] if given and (family or full) else full[:1]
+    names = _name_columns(sheet)
     groups, also = sheet.columns(_GROUP), sheet.columns(["also"])
     for row in sheet.rows:
         if any(map(str.strip, row[len(sheet.header) :])):
@@ -85,6 +138,13 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
             continue
         if not known:
             raise UsageError(f"{source} has no login for {name or sheet.separator.join(row)}.")
+        if _ROUNDED.fullmatch(known[0]):
+            raise UsageError(
+                f"In {source}, a spreadsheet has rounded the id of {name} to {known[0]}. "
+                "Download the file again, and do not save it from a spreadsheet."
+            )
+        if SUMMARY.fullmatch(known[0]) or (" " in known[0] and not name and names):
+            raise UsageError(f"In {source}, the row {known[0]!r} is not a student. Delete it.")
         if not known[0].endswith(_PREVIEW):
             lists = (_listed(row, also, ";"), _listed(row, groups, "[;,]"))
             yield Person(known[0], name or known[0], number, known[1:], *lists), row

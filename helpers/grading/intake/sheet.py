@@ -1,13 +1,14 @@
-"""A table that was downloaded from an LMS or saved from a spreadsheet, as text."""
+"""A table with a header, downloaded from an LMS or saved from a spreadsheet, as text."""
 
 import csv
 import io
-import re
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_low
 
-from helpers.data.rows import decode
+from helpers.data import rows as reader
 from helpers.errors import UsageError
 from helpers.grading.book import store
 from helpers.grading.book.roster import plain
@@ -17,26 +18,32 @@ Row = list[str]
 
 @dataclass
 class Sheet:
+    """Every row is at least as long as the header."""
+
     header: Row
     rows: list[Row]
     separator: str
 
     @classmethod
-    def read(cls, path: Path) -> "Sheet":
+    def read(cls, path: Path, expected: Iterable[str] = ()) -> "Sheet":
+        """Read a file. Any one of the `expected` names marks the header as such."""
         try:
-            text = re.sub(r"\Asep=.\s+", "", decode(path.read_bytes(), None).lstrip("\ufeff"))
-            first = re.search(r".*[,;\t].*", text)
-            separator = max(",;\t", key=(first[0] if first else "").count)
-            rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
-        except (ValueError, csv.Error) as error:
+            table = reader.read(path)
+        except ValueError as error:
             raise UsageError(f"{path} cannot be read: {error}.") from error
-        rows = [row for row in rows if any(cell.strip() for cell in row)]
-        while rows and sum(bool(cell.strip()) for cell in rows[0]) < 2:
-            del rows[0]  # a title
-        if len(rows) < 2:
+        if table.notice:
+            print(path, table.notice, file=sys.stderr)
+        filled = [
+            (row, width)
+            for row, width in zip(table.cells.tolist(), table.widths.tolist())
+            if any(map(reader.tidy, row))
+        ]
+        top = _header_row([row for row, _ in filled[: reader.SAMPLE]], set(map(plain, expected)))
+        if top is None or top + 1 == len(filled):
             raise UsageError(f"{path} needs a header of two columns or more, and rows under it.")
-        header, *rest = (row + [""] * (len(rows[0]) - len(row)) for row in rows)
-        return cls(header, rest, separator)
+        header, least = filled[top]
+        rows = [row[: max(width, least)] for row, width in filled[top:] if row != header]
+        return cls(header[:least], rows, table.separator)
 
     def column(self, name: str) -> int:
         if name not in self.header:
@@ -53,3 +60,11 @@ class Sheet:
         text = io.StringIO()
         csv.writer(text, delimiter=self.separator).writerows([self.header, *self.rows])
         store.write(path, text.getvalue())
+
+
+def _header_row(rows: list[Row], expected: set[str]) -> int | None:
+    """The first row with an expected name. Failing that, the first that is too full for a title."""
+    sizes = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    full = [at for at, size in enumerate(sizes) if size > 1 and 2 * size > median_low(sizes)]
+    named = [at for at in full if expected.intersection(map(plain, rows[at]))]
+    return next(iter(named or full), None)
