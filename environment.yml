@@ -6,7 +6,6 @@ dependencies:
   - python>=3.11
   - beautifulsoup4>=4.11
   - chardet>=7.4
-  - charset-normalizer>=3.3
   - ipywidgets>=7.7
   - jinja2>=3.1
   - jupyterlab>=4.2

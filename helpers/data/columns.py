@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -133,7 +134,7 @@ class Column:
         shapes, codes = self.shapes
         form, results = "a plain number, like most of the rows", {}
         for mark in self.conventions(codes, list(map(as_number, shapes)), "decimal", decimal, form):
-            plain = "\0".join(self.texts.tolist()).translate(_PLAIN[mark]).split("\0")
-            results[mark] = np.fromiter(map(float, plain), float)
+            plain = self.rewritten(methodcaller("translate", _PLAIN[mark]))
+            results[mark] = plain.texts.astype(float)
             self.refuse(np.isinf(results[mark]), "{} is too large")
         return self.only_number(results)

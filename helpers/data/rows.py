@@ -93,7 +93,7 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
 def _find_separator(text: str) -> str:
     """The separator that occurs outside quotation marks in most lines."""
     start = re.sub(r'"[^"]*"', "0", text[: 1000 * SAMPLE])
-    lines = [line for line in start.split("\n") if line.strip()][:SAMPLE]
+    lines = [line for line in start.split("\n")[:SAMPLE] if line.strip()]
     common = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in lines) > len(lines)]
     for mark in common[:-1]:
         # A mark that the header lacks is part of a cell, like the semicolon in a list of groups.

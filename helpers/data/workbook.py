@@ -32,10 +32,16 @@ def as_csv(raw: bytes, decimal: str) -> str:
         raise ValueError(
             f"this is no readable .xlsx workbook ({error}); save the sheet as CSV or as .xlsx"
         ) from None
-    tables = [title for title, text in texts.items() if "\n" in text.strip('\r\n,"')]
+    tables = [title for title, text in texts.items() if not _is_notes(text)]
     if len(tables) > 1:
         raise ValueError(f"it has several sheets, {tables}; hide or delete all of them but one")
-    return texts[tables[0]] if tables else "".join(texts.values())
+    return texts[tables[0]] if tables else max(texts.values(), key=len, default="")
+
+
+def _is_notes(text: str) -> bool:
+    """Whether a sheet is empty, or has nothing but a single column of words."""
+    rows = ([cell for cell in row if cell] for row in csv.reader(io.StringIO(text)))
+    return all(len(row) == 1 and row[0][0].isalpha() for row in rows if row)
 
 
 def _sheet_text(sheet: Any, decimal: str) -> str:

@@ -19,6 +19,7 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.filterwarnings("ignore:.* is not in Unicode")
 @pytest.mark.parametrize(
     "content",
     [

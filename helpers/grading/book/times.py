@@ -47,6 +47,8 @@ def _quoting(text: str) -> Iterator[None]:
 def _readings(text: str) -> dict[str, datetime]:
     text = dates.punctuated(tidy(text))
     found = dates.readings(text)
+    if not found and re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        raise ValueError("is a spreadsheet's count of days; format the column as dates and times")
     if not found and (zone := re.search(r"\b[A-Z]{3,4}$", text)):
         raise ValueError(f"names {zone[0]}, which could be several time zones")
     if not found and not re.search(r"\d{4}", text) and not dates.NUMERIC_DATE.search(text):
@@ -55,6 +57,8 @@ def _readings(text: str) -> dict[str, datetime]:
         raise ValueError("is not a date and time in English")
     if any(when.date() == dates.NO_DATE for when in found.values()):
         raise ValueError("has no date")
+    if "dmy" in found and not dates.NUMERIC_DATE.search(text):
+        found = dict.fromkeys(found, found["dmy"])  # 14-Oct-26 is day first
     if not dates.CLOCK.search(text):
         raise ValueError("has no time of day")
     return {order: when.replace(years.place(when.year)) for order, when in found.items()}

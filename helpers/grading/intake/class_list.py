@@ -116,7 +116,8 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
     headed = not any(map(_EMAIL.fullmatch, sheet.header))
     ids = [*sheet.columns(LOGIN), *emails(sheet), *sheet.columns(_NUMBER)]
     canvas = sheet.columns(["canvas_user_id"])
-    if sheet.columns(["Section"]) and plain(sheet.header[0]) in ("student", "lastname"):
+    is_gradebook = plain(sheet.header[0]) in ("student", "lastname")
+    if sheet.columns(["Section"]) and (is_gradebook or sheet.columns(["SIS Login ID"])):
         canvas += sheet.columns(["ID"])
     if not (headed and (ids or canvas)):
         raise UsageError(
@@ -128,7 +129,7 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
     for row in sheet.rows:
         if any(map(str.strip, row[len(sheet.header) :])):
             raise UsageError(
-                f"{source} has more cells than headers in the row {sheet.separator.join(row)}. "
+                f"{source} has more cells than headers in the row {', '.join(row)}. "
                 "Put quotes around a name that has a comma in it."
             )
         name, number = " ".join(_cells(row, names)), "".join(_cells(row, canvas[:1]))
@@ -137,13 +138,14 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
         if canvas and (not known or plain(name) in _CANVAS_TEST):
             continue
         if not known:
-            raise UsageError(f"{source} has no login for {name or sheet.separator.join(row)}.")
+            raise UsageError(f"{source} has no login for {name or ', '.join(row)}.")
         if _ROUNDED.fullmatch(known[0]):
             raise UsageError(
                 f"In {source}, a spreadsheet has rounded the id of {name} to {known[0]}. "
                 "Download the file again, and do not save it from a spreadsheet."
             )
-        if SUMMARY.fullmatch(known[0]) or (" " in known[0] and not name and names):
+        is_a_note = " " in known[0] and names and not name
+        if is_a_note or SUMMARY.fullmatch(known[0]) or not plain(known[0]):
             raise UsageError(f"In {source}, the row {known[0]!r} is not a student. Delete it.")
         if not known[0].endswith(_PREVIEW):
             lists = (_listed(row, also, ";"), _listed(row, groups, "[;,]"))
@@ -161,7 +163,9 @@ def emails(sheet: Sheet) -> list[int]:
 
 
 def _cells(row: Row, columns: Sequence[int]) -> list[str]:
-    return list(filter(None, (tidy(row[at]) for at in columns)))
+    """The cells that are filled. pandas writes the id 501 as 501.0 if its column has a blank."""
+    texts = (re.sub(r"^(\d+)\.0$", r"\1", tidy(row[at])) for at in columns)
+    return list(filter(None, texts))
 
 
 def _listed(row: Row, columns: Sequence[int], between: str) -> list[str]:

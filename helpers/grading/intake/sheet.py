@@ -1,7 +1,5 @@
 """A table with a header, downloaded from an LMS or saved from a spreadsheet, as text."""
 
-import csv
-import io
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +8,6 @@ from statistics import median_low
 
 from helpers.data import rows as reader
 from helpers.errors import UsageError
-from helpers.grading.book import store
 from helpers.grading.book.roster import plain
 
 Row = list[str]
@@ -22,7 +19,6 @@ class Sheet:
 
     header: Row
     rows: list[Row]
-    separator: str
 
     @classmethod
     def read(cls, path: Path, expected: Iterable[str] = ()) -> "Sheet":
@@ -43,23 +39,12 @@ class Sheet:
             raise UsageError(f"{path} needs a header of two columns or more, and rows under it.")
         header, least = filled[top]
         rows = [row[: max(width, least)] for row, width in filled[top:] if row != header]
-        return cls(header[:least], rows, table.separator)
-
-    def column(self, name: str) -> int:
-        if name not in self.header:
-            raise UsageError(f"The sheet has no column {name!r}. It has: {', '.join(self.header)}.")
-        return self.header.index(name)
+        return cls(header[:least], rows)
 
     def columns(self, names: Iterable[str]) -> list[int]:
         """Those with these headers, in the order of `names`, whatever their case and spacing."""
         titles = list(map(plain, self.header))
         return [at for name in names for at, title in enumerate(titles) if title == plain(name)]
-
-    def write(self, path: Path) -> None:
-        """Its text is the LMS's own, and goes back as it came."""
-        text = io.StringIO()
-        csv.writer(text, delimiter=self.separator).writerows([self.header, *self.rows])
-        store.write(path, text.getvalue())
 
 
 def _header_row(rows: list[Row], expected: set[str]) -> int | None:

@@ -51,4 +51,4 @@ def test_nothing_loads_pandas_before_it_is_needed():
         "helpers.check(len, 'race'); helpers.data.load_coal_disasters(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "helpers.data.bulk" in loaded and "pandas" not in loaded
+    assert "helpers.data.rows" in loaded and "pandas" not in loaded
