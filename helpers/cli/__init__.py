@@ -6,16 +6,11 @@ Each command imports what it needs when it runs, so that `--help` and `start` st
 import argparse
 import errno
 import io
-import sqlite3
 import sys
 from collections.abc import Sequence
 
 from helpers.cli import exporting, grading, handing_out, learning, marking, publishing, setting
 from helpers.errors import UsageError
-
-_DISK_FULL = (
-    "The disk is full, so {} could not be written. Free some space, and run the command again."
-)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -28,22 +23,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _explanation(error: BaseException) -> str | None:
-    """What to tell of an error that the user can mend. A fault in simcourse gets its traceback."""
+def _explanation(error: UsageError | OSError) -> str:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return _DISK_FULL.format(error.filename or "a file")
-    if isinstance(error, sqlite3.OperationalError):
-        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
-            return _DISK_FULL.format("the course's database")
         return (
-            f"The course's database could not be used ({error}). Check that the disk is not full, "
-            "that you may write to the course folder, and that no other program is writing there."
+            f"The disk is full, so {error.filename or 'a file'} could not be written. "
+            "Free some space, and run the command again."
         )
-    if isinstance(error, UsageError | OSError):
-        return str(error)
-    # SQLAlchemy raises errors of its own from those of SQLite.
-    cause = error.__cause__
-    return _explanation(cause) if isinstance(cause, sqlite3.Error) else None
+    return str(error)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,10 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         return args.action(args)
-    except Exception as error:
-        if (message := _explanation(error)) is None:
-            raise
-        print(f"simcourse: {message}", file=sys.stderr)
+    except (UsageError, OSError) as error:
+        print(f"simcourse: {_explanation(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("simcourse: interrupted.", file=sys.stderr)

@@ -9,7 +9,7 @@ import re
 import secrets
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass, field
 from importlib import resources
 from pathlib import Path
@@ -212,13 +212,7 @@ def opened(root: Path, create: bool = False) -> Iterator[Course]:
     files.make_folder(root, private=True)
     make_private(root)
     files.make_folder(root / _OWN, private=True)
-    with closing(sqlite3.connect(files.touch(root / _OWN / "lock"), timeout=0)) as lock:
-        try:
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                raise
-            raise UsageError(f"Another simcourse is at work in {root}. Wait for it.") from None
+    with _locked(root):
         course = Course(root.resolve(), state_of(root) if is_course(root) else State())
         while course.state.format < FORMAT:
             _UPGRADES[course.state.format](course)
@@ -229,6 +223,21 @@ def opened(root: Path, create: bool = False) -> Iterator[Course]:
             _configure(root / _CONFIG)
             files.touch(root / _GRADEBOOK)
         yield course
+
+
+@contextmanager
+def _locked(root: Path) -> Iterator[None]:
+    path = files.touch(root / _OWN / "lock")
+    with ExitStack() as held:
+        try:
+            lock = held.enter_context(closing(sqlite3.connect(path, timeout=0)))
+            lock.execute("PRAGMA journal_mode = MEMORY")  # so that the lock needs no disk space
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise UsageError(f"Another simcourse is at work in {root}. Wait for it.") from None
+            raise UsageError(f"{path} cannot be used: {error}.") from error
+        yield
 
 
 def make_private(root: Path) -> None:
