@@ -21,6 +21,7 @@ Content = str | bytes
 
 #: The usual name of a folder's record. Each line has a SHA-256 digest and the name of a file.
 RECORD = ".simcourse-written"
+BACKUP = "before-upgrade"
 #: In a record, this precedes the digest of an adopted file.
 _ADOPTED = "?"
 
@@ -84,7 +85,7 @@ class Folder:
         self.record = root / record
         self.private = private
         #: Where adopted files are copied before they are replaced or removed.
-        self.backup = root / "before-upgrade"
+        self.backup = root / BACKUP
         self._backup_announced = False
 
     def is_ours(self, path: Path) -> bool:
@@ -261,11 +262,12 @@ def make_private(folder: Path, contents: Iterable[Path]) -> None:
     # A home folder, or one such as /tmp, has its permissions for other reasons.
     general = now & stat.S_ISVTX or folder.resolve() == Path.home().resolve()
     shared = group and not general and (now & stat.S_ISGID or (group >> 3) & ~others)
-    mode = stat.S_IRWXU | (group | stat.S_ISGID if shared else 0)
+    mode = (now & stat.S_IRWXU) | (group | stat.S_ISGID if shared else 0)
     if not general:
         _set_mode(folder, mode)
-    for top in contents:
-        if top.exists() and stat.S_IMODE(top.stat().st_mode) != _mode_for(top, mode):
+    for top in filter(Path.exists, contents):
+        if not top.is_symlink() and stat.S_IMODE(top.stat().st_mode) != _mode_for(top, mode):
+            # The top comes last, so that an interrupted change is taken up again.
             for path in [*top.rglob("*"), top]:
                 if not path.is_symlink():
                     _set_mode(path, _mode_for(path, mode))

@@ -127,7 +127,3 @@ def package() -> dict[str, bytes]:
         "pyproject.toml": project.encode(),
         "LICENSE": wheel.licence().encode(),
     }
-
-
-def write_package(folder: Path) -> None:
-    files.create({folder / name: content for name, content in package().items()})

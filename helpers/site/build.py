@@ -89,7 +89,7 @@ def _publish(html: Path, out: Path) -> None:
     folder = files.Folder(out, _RECORD)
     if (out / _OLD_RECORD).is_file():
         # An old site may show the solutions, so its copies are kept outside what is published.
-        folder.backup = out.resolve().with_name(f"{out.resolve().name}-before-upgrade")
+        folder.backup = out.resolve().with_name(f"{out.resolve().name}-{files.BACKUP}")
         folder.adopt([*contents, *filter(_is_from_sphinx, out.rglob("*")), out / _OLD_RECORD])
     folder.update(contents, complete=True)
 

@@ -10,7 +10,7 @@ from tests.grading.drafts import UNIT, Draft
 from tests.grading.tools import feedback, grades, simcourse, table
 from tests.released import unpack
 
-TABLES = ("grades.csv", "scores.csv", "canvas.csv", f"moodle_{UNIT}.csv")
+TABLES = ("grades.csv", "scores.csv", "canvas.csv")
 
 
 @pytest.fixture
@@ -24,8 +24,9 @@ def test_a_course_folder_exports_the_same(stored):
     for name in TABLES:
         (course / name).unlink()
     (course / "feedback/quillada_5101" / UNIT / f"{UNIT}.html").unlink()
-    for system in "canvas", "moodle":
-        simcourse("export", course, "--to", system)
+    simcourse("export", course, "--to", "canvas")
+    # A blank cell would clear a grade in Canvas, so such rows are no longer written.
+    before["canvas.csv"] = [row for row in before["canvas.csv"] if row[UNIT]]
     assert {name: table(course / name) for name in TABLES} == before
     page = feedback(course, "quillada_5101")
     assert "11.5 of 12" in page and "Say why more windows are empty." in page

@@ -3,6 +3,7 @@
 Every file is written whole or not at all, so a run can be killed at any moment.
 """
 
+import codecs
 import hashlib
 import json
 import re
@@ -24,6 +25,8 @@ FORMAT = 3
 
 _OWN = ".simcourse"
 _CONFIG = "nbgrader_config.py"
+#: Our templates of nbgrader's settings, each with a text by which it is recognised in that file.
+_SETTINGS = {"nbgrader_config.txt": b"SIMCOURSE_SEED", "late_penalties.txt": b"KeepLatePenalties"}
 _GRADEBOOK = "gradebook.db"
 _FOLDERS = (
     "source",
@@ -37,7 +40,7 @@ _FOLDERS = (
 )
 _TABLES_SINCE_2 = ("changes.csv", "totals.csv", "similar.csv")
 _TABLES = ("grades.csv", "scores.csv", "files.csv", "report.html", *_TABLES_SINCE_2)
-_EXPORTS = ("canvas.csv", "moodle_*.csv", "blackboard_*.csv", "brightspace_*.csv")
+_SYSTEMS = ("canvas", "moodle", "blackboard", "brightspace")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -57,11 +60,9 @@ class State:
     assigned: list[str] = field(default_factory=list)
 
 
-def write(path: Path, content: str | bytes, mode: int = 0) -> None:
+def write(path: Path, content: str | bytes) -> None:
     """Write some of the course's state. What a person may edit goes through `Course.files`."""
     files.write(path, content, private=True)
-    if mode:
-        path.chmod(mode)
 
 
 def safe_name(name: str) -> str:
@@ -210,7 +211,7 @@ def opened(root: Path, create: bool = False) -> Iterator[Course]:
     if not create or is_course(root):
         state_of(root)
     files.make_folder(root, private=True)
-    make_private(root)
+    _make_private(root)
     files.make_folder(root / _OWN, private=True)
     with _locked(root):
         course = Course(root.resolve(), state_of(root) if is_course(root) else State())
@@ -240,13 +241,10 @@ def _locked(root: Path) -> Iterator[None]:
         yield
 
 
-def make_private(root: Path) -> None:
-    own = [root / name for name in (*_FOLDERS, *_TABLES, _GRADEBOOK, _CONFIG)]
-    files.make_private(root, [*own, *_exports(root)])
-
-
-def _exports(root: Path) -> list[Path]:
-    return [path for pattern in _EXPORTS for path in root.glob(pattern)]
+def _make_private(root: Path) -> None:
+    own = [root / name for name in (*_FOLDERS, *_TABLES, _GRADEBOOK, _CONFIG, files.BACKUP)]
+    exports = [path for system in _SYSTEMS for path in root.glob(f"{system}*.csv")]
+    files.make_private(root, [*own, *exports])
 
 
 def _upgrade_format_1(course: Course) -> None:
@@ -258,15 +256,18 @@ def _upgrade_format_1(course: Course) -> None:
 
 
 def _upgrade_format_2(course: Course) -> None:
-    """Start the record of the files that we wrote."""
+    """Start the record of the files that we wrote, and add the newer settings for nbgrader."""
     root = course.root
-    course.files.adopt([*(root / name for name in _TABLES), *_exports(root)])
+    course.files.adopt(root / name for name in (*_TABLES, "canvas.csv"))
+    for unit in {path.parent.name for path in root.glob("release/*/*.ipynb")}:
+        exports = [root / f"{system}_{unit}.csv" for system in _SYSTEMS]
+        course.files.adopt([*exports, root / f"similar/{unit}.html", course.release_path(unit)])
     for record in course.records():
         notebooks = [course.path(step, record) for step in ("submitted", "autograded")]
         beside = [notebook.parent / name for notebook in notebooks for name in record.files]
-        pages = [course.path("feedback", record, ".html"), root / f"similar/{record.unit}.html"]
-        course.files.adopt([*notebooks, *beside, *pages])
+        course.files.adopt([*notebooks, *beside, course.path("feedback", record, ".html")])
     course.files.save()
+    _configure(root / _CONFIG)
 
 
 _UPGRADES = {1: _upgrade_format_1, 2: _upgrade_format_2}
@@ -274,7 +275,10 @@ _UPGRADES = {1: _upgrade_format_1, 2: _upgrade_format_2}
 
 def _configure(path: Path) -> None:
     """Add our settings to nbgrader's, once. An instructor's own lines stay, and can override."""
-    theirs = path.read_text("utf-8") if path.is_file() else ""
-    if _OWN not in theirs:
-        ours = resources.files(__package__).joinpath("templates/nbgrader_config.txt")
-        write(path, ours.read_text("utf-8") + theirs)
+    theirs = path.read_bytes() if path.is_file() else b""
+    templates = resources.files(__package__).joinpath("templates")
+    ours = [
+        (templates / name).read_bytes() for name, sign in _SETTINGS.items() if sign not in theirs
+    ]
+    if ours:
+        write(path, b"".join([*ours, theirs.removeprefix(codecs.BOM_UTF8)]))
