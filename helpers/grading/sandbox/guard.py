@@ -8,6 +8,7 @@ import os
 import sqlite3
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NoReturn
 from urllib.parse import parse_qs, urlsplit
 from urllib.request import url2pathname
@@ -28,6 +29,9 @@ _CHANGES: dict[str, list[tuple[int, int | None]]] = {
     "os.chflags": [(0, None)],
     "os.setxattr": [(0, None)],
     "os.removexattr": [(0, None)],
+    # On Windows these two would take a refusal to mean that the name is taken, and try for ever.
+    "tempfile.mkstemp": [(0, None)],
+    "tempfile.mkdtemp": [(0, None)],
     "_winapi.CopyFile2": [(1, None)],
     "_winapi.CreateJunction": [(1, None)],
 }
@@ -84,12 +88,15 @@ class _Guard:
         self.scratch = os.path.join(_real(scratch), "")
         self.null = _real(os.devnull)
 
+    def is_inside(self, path: str) -> bool:
+        """Whether the name, and whatever it is a link to, are both in the scratch folder."""
+        folder, name = os.path.split(path)
+        places = _real(path), os.path.normpath(os.path.join(_real(folder), name))
+        return all(os.path.join(place, "").startswith(self.scratch) for place in places)
+
     def change(self, path: Any, dir_fd: int | None = None) -> None:
-        """Refuse unless the name, and whatever it is a link to, are both in the scratch folder."""
         full = _path_of(path) if isinstance(path, int) else _located(path, dir_fd)
-        folder, name = os.path.split(full)
-        places = _real(full), os.path.normpath(os.path.join(_real(folder), name))
-        if not all(os.path.join(place, "").startswith(self.scratch) for place in places):
+        if not self.is_inside(full):
             _refuse(f"change files outside its own temporary folder, such as {full}")
 
     def rule(self, places: list[tuple[int, int | None]]) -> Callable[..., None]:
@@ -131,8 +138,11 @@ def _audit_the_rest(guard: _Guard) -> None:
     """Wrap the functions whose audit events are missing, or leave out what the guard needs."""
     connect, os_open = sqlite3.connect, os.open
 
-    def guarded_connect(*arguments: Any, **options: Any) -> sqlite3.Connection:
-        connection = connect(*arguments, **options)
+    def guarded_connect(database: Any, *arguments: Any, **options: Any) -> sqlite3.Connection:
+        name = os.fsdecode(database)
+        if os.path.isfile(name) and not guard.is_inside(name):  # it can still be read
+            name, options["uri"] = f"{Path(name).absolute().as_uri()}?mode=ro", True
+        connection = connect(name, *arguments, **options)
         connection.set_authorizer(guard.authorize)
         return connection
 

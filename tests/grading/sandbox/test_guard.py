@@ -80,6 +80,7 @@ ON_POSIX = [
     "multiprocessing.get_context('spawn').Process(target=int).start()",
 ]
 IN_SQL = [
+    "sqlite3.connect(database).execute('drop table marks')",
     "sqlite3.connect(':memory:').execute(f\"attach '{new}' as other\")",
     "sqlite3.connect(':memory:').execute('attach ? as other', [str(new)])",
     "sqlite3.connect('own.db').execute(f\"vacuum into '{new}'\")",
@@ -94,6 +95,7 @@ ORDINARY = [
     "np.save('x', [1]); pd.DataFrame([1]).to_csv('x.csv'); Figure().savefig('x.png')",
     "sqlite3.connect('own.db').executescript('create table t (x); vacuum')",
     "sqlite3.connect(database.as_uri() + '?mode=ro', uri=True).execute('select * from marks')",
+    "sqlite3.connect(database).execute('select * from marks')",
     "with concurrent.futures.ThreadPoolExecutor() as pool: pool.submit(int).result()",
 ]
 REFUSED = ON_ANY_SYSTEM + ON_POSIX * (os.name == "posix")
@@ -159,8 +161,8 @@ def test_an_accident_is_refused_with_the_reason(errors, line):
 
 
 @pytest.mark.parametrize("line", IN_SQL)
-def test_sql_cannot_name_a_file_outside(errors, line):
-    assert "authoriz" in errors[line]
+def test_sql_cannot_change_a_file_outside(errors, line):
+    assert "authoriz" in errors[line] or "readonly database" in errors[line]
 
 
 @pytest.mark.parametrize("line", ORDINARY)
