@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from helpers.errors import UsageError
-from helpers.grading.book.roster import Person, plain
+from helpers.grading.book.roster import Person, Roster, plain
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Record
 from helpers.grading.intake.sheet import Row, Sheet
@@ -40,9 +40,7 @@ def _header(title: str, points: str) -> list[Row]:
 
 def _accounts(standing: Standing) -> list[Account]:
     record, people = standing.record, standing.people
-    # The file's name may have been only a guess at Canvas's form. The roster can confirm its id.
-    doubted = any("Canvas id" in concern for concern in record.concerns)
-    if _has_own_id(standing) and not doubted:
+    if _has_own_id(standing):
         found = [(people[0].name if people else record.name, record.key, "")]
     elif people:
         found = [(p.name, p.canvas, "" if p.canvas else p.login) for p in people]
@@ -51,12 +49,20 @@ def _accounts(standing: Standing) -> list[Account]:
     return [
         Account(canvas_id or f"login {login}", [name, canvas_id, "", login, "", ""])
         for name, canvas_id, login in found
+        if _is_certain(standing, name if people else "")
     ]
 
 
 def _has_own_id(standing: Standing) -> bool:
     record = standing.record
     return record.system == "canvas" and not matching.reassigned(record, standing.people)
+
+
+def _is_certain(standing: Standing, name: str) -> bool:
+    """If the id was guessed from an unclear file name, its owner's `name` must be in that too."""
+    record = standing.record
+    guessed = _has_own_id(standing) and any("Canvas id" in text for text in record.concerns)
+    return not guessed or bool(Roster([Person("", name)]).named(record.name))
 
 
 def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) -> Column:
@@ -80,7 +86,8 @@ def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) 
     def accounts_of(standing: Standing) -> list[Account]:
         record = standing.record
         if _has_own_id(standing):
-            rows = [row for _, row in students if row[ids].strip() == record.key]
+            numbered = [(cells[0], row) for cells, row in students if cells[1] == record.key]
+            rows = [row for name, row in numbered if _is_certain(standing, name)]
         else:
             rows = listing.rows_of(record, standing.people)
         return [Account(row[ids].strip(), [*_identity(sheet, row), ""], row[place]) for row in rows]

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import nbformat
+import openpyxl
 import pytest
 
 from tests.grading.drafts import CAMERA, ESSAY, RIGHT, UNIT, WRITTEN, Draft
@@ -131,6 +132,17 @@ def test_only_a_column_of_points_can_be_filled(course):
     assert "cannot be read" in refusal("canvas", canvas_sheet(points="12.125"), "--column=Home")
 
 
+def test_a_sheet_that_was_saved_as_a_workbook_gives_the_same_file(course):
+    export("canvas", canvas_sheet(), "--column=Homework")
+    expected, book = OUT.read_bytes(), openpyxl.Workbook()
+    for row in csv.reader(canvas_sheet().splitlines()):
+        book.active.append([float(cell) if cell[:1].isdigit() else cell or None for cell in row])
+    book.save("sheet.xlsx")
+    OUT.unlink()
+    export("canvas", None, "--column=Homework", "--sheet=sheet.xlsx")
+    assert OUT.read_bytes() == expected
+
+
 def test_the_excused_and_the_twice_listed_keep_their_grades(course):
     sheet = canvas_sheet(jane="EX", jo="N/A") + "Bea Black,504,bb1,A,,,,\nBea Black,504,bb1,B,,,,\n"
     sheet += "Dee Space,505,ds3,A,,,EX,\nDee Space,505,ds3,B,,,,\n"
@@ -164,6 +176,16 @@ def test_canvas_without_a_sheet_clears_nothing_and_goes_by_no_name(course):
     student, row = next(pair for pair in grades(course).items() if "SUM" in pair[0])
     assert row["name"] == f"'{FORMULA}"
     assert "<i>" not in feedback(course, student) + (course / "report.html").read_text("utf-8")
+
+
+def test_an_id_that_was_guessed_from_a_file_name_needs_the_name_to_agree(course):
+    Draft.quick().save(Path("more/poeal_7_2_final.ipynb"))
+    simcourse("grade", "more", "--out=course")
+    export("canvas")
+    assert ("7", UNIT) not in importers.canvas(OUT)
+    for name, gets_it in ("Ng, Di", False), ("Poe, Al", True):
+        export("canvas", canvas_sheet() + f'"{name}",7,x,A,,,,\n', "--column=Homework")
+        assert (("7", "Homework 7 (12)") in importers.canvas(OUT)) == gets_it
 
 
 def test_canvas_is_never_left_to_deduct_a_second_time(course):
