@@ -73,13 +73,15 @@ def export(request: Request) -> str:
         lines = []
         for path, grades in imports.items():
             lines += _write_grades(course, path, grades)
-        if request.feedback and packed:
-            course.files.write(request.feedback, packed.content)
-            lines.append(f"Wrote {request.feedback}. Files of feedback in it: {packed.count}.")
-            lines += _indented(packed.description)
         sent = [entry.standing for grades in imports.values() for entry in grades.entries]
         if request.system == "moodle":
             _remember(course, sent)
+        if request.feedback and packed:
+            course.files.write(request.feedback, packed.content)
+            count = len(packed.standings)
+            lines.append(f"Wrote {request.feedback}. Submissions with feedback in it: {count}.")
+            lines += _indented(packed.description)
+            sent += packed.standings
         changed = publish.change_lines(changes.log(course)[logged:])
     concerned = [s for s in everyone if s.record.unit in (*units, NO_UNIT)]
     return publish.printable([*lines, *_cautions(request, concerned, sent), *changed])
@@ -120,8 +122,8 @@ def _imports(
             column = lms.without_sheet(unit, standings[0].available)
             imports[path] = Import(column, standings, lms.NO_ID)
     if not any(grades.entries for grades in imports.values()):
-        reasons = " ".join(line for grades in imports.values() for line in grades.omissions())
-        raise UsageError(f"There is no grade to export. {reasons or 'Nobody has a score yet.'}")
+        lines = [line for grades in imports.values() for line in _no_file(grades)]
+        raise UsageError(publish.printable(["There is no grade to export.", *lines]))
     return imports
 
 
@@ -152,13 +154,18 @@ def _pack(
 
 def _write_grades(course: store.Course, path: Path, grades: Import) -> list[str]:
     if not grades.entries:
-        return [f"Wrote no file for {grades.unit}.", *_indented(grades.omissions())]
+        return _no_file(grades)
     course.files.write(path, grades.content())
     opening = (
         f"Wrote {path}. Students with a grade for {grades.unit} in it: {len(grades.entries)}. "
         "It has no other student and no other assignment."
     )
     return [opening, *_indented(grades.description())]
+
+
+def _no_file(grades: Import) -> list[str]:
+    reasons = grades.omissions() or ["Nobody has a score yet."]
+    return [f"Wrote no file for {grades.unit}.", *_indented(reasons)]
 
 
 def _indented(lines: Iterable[str]) -> list[str]:
@@ -177,11 +184,7 @@ def _cautions(
 ) -> Iterator[str]:
     """Who has no score, and which of the scores that went out may yet change."""
     records = {id(standing.record) for standing in sent}
-    scored = [
-        s
-        for s in standings
-        if s.score is not None and (request.feedback or id(s.record) in records)
-    ]
+    scored = [s for s in standings if s.score is not None and id(s.record) in records]
     late = "With a late penalty taken, which the LMS must not take again"
     if request.penalty == "lms" and request.system:
         late = "Sent without our late penalty, for the LMS to deduct its own"

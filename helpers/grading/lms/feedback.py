@@ -20,8 +20,10 @@ _Files = dict[str, bytes]
 
 @dataclass(frozen=True)
 class Packed:
+    """`standings` are the submissions whose feedback is in the zip."""
+
     content: bytes
-    count: int
+    standings: list[Standing]
     description: list[str]
 
 
@@ -38,7 +40,10 @@ def pack(
     if form == "moodle":
         names_of = moodle.feedback_names(sheet, standings)
         found = [dict.fromkeys(names_of(s), _page(course, s)) for s in handed_in]
-        advice, unknown = moodle.FEEDBACK, "they are not in the sheet" if sheet else moodle.NO_ID
+        advice, unknown = (
+            moodle.FEEDBACK,
+            "they were not found in the sheet" if sheet else moodle.NO_ID,
+        )
     elif form == "canvas":
         found = [_for_canvas(course, standing) for standing in handed_in]
         advice, unknown = canvas.FEEDBACK, "their work did not come from a Canvas assignment"
@@ -47,17 +52,18 @@ def pack(
         advice, unknown = "It has a folder for each student.", ""
     claims = Counter(name for files in found for name in files)
     packed = {name: raw for files in found for name, raw in files.items() if claims[name] == 1}
-    students = [(s.record.student, files) for s, files in zip(handed_in, found, strict=True)]
+    pairs = list(zip(handed_in, found, strict=True))
     omissions = [
-        listing(f"Left out, as {unknown}", [who for who, files in students if not files]),
+        listing(f"Left out, as {unknown}", [s.record.student for s, files in pairs if not files]),
         listing(
             "Left out, as they are different submissions for the same student",
-            [who for who, files in students if files.keys() - packed.keys()],
+            [s.record.student for s, files in pairs if files.keys() - packed.keys()],
         ),
     ]
     if not packed:
         raise UsageError(f"There is no feedback to upload. {' '.join(filter(None, omissions))}")
-    return Packed(_zipped(packed), len(packed), [*omissions, advice])
+    included = [standing for standing, files in pairs if files.keys() & packed.keys()]
+    return Packed(_zipped(packed), included, [*omissions, advice])
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:

@@ -219,6 +219,7 @@ def test_moodle_gets_grades_and_feedback_for_participants_and_members(course):
     said = export("moodle", worksheet(locked="No"), "--feedback=back.zip")
     assert importers.moodle(OUT, 24) == {(4, "grade"): 4, (77, "grade"): 6, (79, "grade"): 4}
     assert 'Column: "Grade".' in said and "cannot be changed (1): Red Pandas_3" in said
+    assert "await manual marking (2): jlee, Red Pandas_3." in said
     owners = {4: "Red Pandas_3", 5: "Red Pandas_3", 77: "Zoë Müller_77", 78: "Ben Roe_78"}
     pages = {number: feedback(course, who) for number, who in (owners | {79: "jlee"}).items()}
     assert importers.moodle_feedback("back.zip") == pages
