@@ -137,10 +137,6 @@ class Worksheet:
             )
 
 
-def rows_of(sheet: Sheet, columns: int, record: Record, people: Sequence[Person]) -> list[Row]:
-    return Worksheet(sheet).rows_of(record, people)
-
-
 def _participant(row: Row) -> str:
     return re.sub(r"\D", "", row[0])
 
