@@ -29,7 +29,8 @@ class Shown(io.TextIOBase):
         return len(text)
 
     def take_figures(self) -> None:
-        for number in plt.get_fignums()[: max(MAX_PICTURES - len(self.pictures), 0)]:
+        # One more than can be shown is taken, so that the supervisor knows that there were more.
+        for number in plt.get_fignums()[: max(MAX_PICTURES + 1 - len(self.pictures), 0)]:
             buffer = io.BytesIO()
             plt.figure(number).savefig(buffer, format="png", dpi=80, bbox_inches="tight")
             self.pictures.append(base64.b64encode(buffer.getvalue()).decode())

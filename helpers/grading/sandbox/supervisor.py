@@ -253,6 +253,8 @@ def _output(header: dict[str, Any]) -> Output:
         text += f"\n[output cut: {cut:,} more characters]"
     pictures = [base64.b64decode(data) for data in header["pictures"][: messages.MAX_PICTURES]]
     kept = [p for p in pictures if p.startswith(_PNG) and len(p) <= messages.MAX_PICTURE_BYTES]
+    if len(kept) < len(header["pictures"]):
+        text = f"[This cell drew more pictures, or larger ones, than can be shown here.]\n{text}"
     return Output(text, [base64.b64encode(p).decode() for p in kept], _text(header["error"]))
 
 

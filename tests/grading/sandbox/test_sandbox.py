@@ -159,6 +159,11 @@ def test_a_process_that_is_paused_goes_on_and_loses_nothing(output):
     assert (shown.text, shown.error) == ("went on\n", "")
 
 
+def test_the_marker_is_told_of_pictures_that_are_left_out(output):
+    shown = output("import matplotlib.pyplot as plt\nfor _ in range(6): plt.subplots()")
+    assert len(shown.pictures) == 4 and "more pictures" in shown.text
+
+
 def test_a_syntax_error_is_shown_with_its_line(mark):
     result = mark(Draft.quick().write(GAPS, "def poisson_process(a):\n    return a +")).results[
         GAPS
