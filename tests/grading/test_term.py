@@ -3,7 +3,11 @@
 import shutil
 from datetime import datetime, timedelta
 
+import nbformat
 import pytest
+from nbgrader.converters import Autograde
+from nbgrader.preprocessors import AssignLatePenalties
+from traitlets.config.loader import PyFileConfigLoader
 
 from helpers.course import editions
 from tests.grading.drafts import GAPS, RIGHT, UNIT, Draft
@@ -186,3 +190,21 @@ def test_bad_input_changes_nothing(course, tmp_path, words, cause):
 
 def test_a_student_edition_does_not_replace_the_solutions(course):
     assert "is a student edition" in again("--regrade", "--solutions", editions.NOTEBOOKS, status=2)
+
+
+def test_the_steps_of_stock_autograde_keep_our_penalties_and_no_others(course, monkeypatch):
+    monkeypatch.setenv("SIMCOURSE_SEED", "")  # so that the value from the config is removed again
+
+    def penalty_afterwards():
+        config = PyFileConfigLoader("nbgrader_config.py", str(course)).load_config()
+        steps = Autograde(config=config).autograde_preprocessors
+        (step,) = (step for step in steps if issubclass(step, AssignLatePenalties))
+        names = {"notebook": UNIT, "assignment": UNIT, "student": "bb2"}
+        names["db_url"] = f"sqlite:///{course / 'gradebook.db'}"
+        step(config=config)(nbformat.v4.new_notebook(), {"nbgrader": names})
+        with gradebook(course) as book:
+            return book.find_submission(UNIT, "bb2").late_submission_penalty
+
+    assert penalty_afterwards() == 2.4
+    (course / ".simcourse/deadlines.json").unlink()
+    assert penalty_afterwards() == 0

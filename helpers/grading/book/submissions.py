@@ -121,6 +121,7 @@ class Record:
     again:       the same content has come in another download since `handed_in` was given.
     content:     a digest of what the student wrote; `earlier`, what they handed in before.
     dated:       the date that the download gives the file. It is never taken for a time of hand-in.
+    outdated:    what the last download held, if that was an old one. --times may be as old.
     displaced:   the content that this file replaced, if that may be the newer of the two.
     lms_due:     this student's due date in the LMS; `extension`, the end of their extension there.
     sheet_saved: the date of the newest worksheet's file; `old_sheet`, if an older one changed them.
@@ -155,6 +156,7 @@ class Record:
     content: str = ""
     earlier: list[Version] = field(default_factory=list)
     dated: float = 0.0
+    outdated: Version | None = None
     displaced: str = ""
     lms_due: str = ""
     extension: str = ""

@@ -181,6 +181,7 @@ class _Intake:
             stored.content = stored.content or history.content_of(stored, self.course.root)
             if history.is_outdated(record, stored, self.copies):
                 history.remember(stored, [*record.earlier, record.version])
+                stored.outdated = record.version
                 self.course.put(stored)
                 return "ignored: the course already has a newer attempt"
             record.inherit(stored)

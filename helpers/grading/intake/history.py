@@ -85,6 +85,8 @@ def follow(record: Record, stored: Record, copies: Collection[PurePosixPath]) ->
         remember(record, [stored.version])
         record.old_time = bool(stored.time)
         return
+    if not record.attempt and record.dated < stored.dated:
+        record.outdated = record.version
     another = (record.attempt, record.original) != (stored.attempt, stored.original)
     later = not record.attempt and record.dated > stored.dated > 0
     record.again = stored.again or another or later

@@ -51,7 +51,7 @@ class Times:
 
     @classmethod
     def read(cls, path: Path) -> "Times":
-        sheet = Sheet.read(path)
+        sheet = Sheet.read(path, expected=_TIME)
         column = sheet.columns(_TIME)
         logins = sheet.columns([*class_list.LOGIN, "student"])
         worksheet = bool(sheet.columns([_MOODLE]))
@@ -127,6 +127,7 @@ class Times:
     def _enter_time(self, record: Record, time: str, clock: Clock) -> str:
         """Make `time` that of the record's file, if it can be. Returns any remark on it."""
         when, remark = clock.instant(time), ""
+        outdated, record.outdated = record.outdated, None
         if when in _instants([version["time"] for version in record.copies], clock):
             record.again = record.again and when != clock.instant(record.time)
             return ""
@@ -134,6 +135,9 @@ class Times:
         if any(when <= other for other in _instants([v["time"] for v in replaced], clock)):
             return _TOO_OLD
         later = not record.time or when > clock.instant(record.time)
+        if outdated and not later:
+            history.remember(record, [{**outdated, "time": time}])
+            return _SAME_WORK if outdated["content"] == record.content else _TOO_OLD
         if record.old_time:
             if not later:
                 return _TOO_OLD

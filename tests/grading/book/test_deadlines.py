@@ -248,6 +248,18 @@ def test_a_download_that_may_be_old_is_flagged_until_a_fresh_one_comes(term):
     assert term.grade({MOODLE: work("A")}) == (0, False) and term.counts() == work("A")
 
 
+@pytest.mark.parametrize(
+    ("system", "older", "days"), [("canvas", "A", 2), ("canvas", "B", 0), ("moodle", "B", 0)]
+)
+def test_times_that_come_with_an_old_download_are_of_its_files(term, system, older, days):
+    made = [(datetime(2026, 10, 4, 12, tzinfo=UTC), older, work(older))]
+    members, old_times = _download_of(system, made)
+    old = term.download(members)
+    made.append((datetime(2026, 10, 6, 12, tzinfo=UTC), "B", work("B")))
+    assert term.grade(*_download_of(system, made), DUE, BERLIN) == (2, False)
+    assert term.grade(old, old_times) == (days, False) and term.counts() == work("B")
+
+
 def test_work_that_moodle_had_before_its_time_is_not_penalised_in_silence(term):
     term.grade(term.download({MOODLE: work("A")}, dated="2026-10-04 12:00"), due=DUE)
     assert term.grade({MOODLE: work("A")}, moe("2026-10-06 10:00")) == (2, True)
