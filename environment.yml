@@ -4,7 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - beautifulsoup4>=4.11
+  - beautifulsoup4>=4.13
   - chardet>=7.4
   - ipywidgets>=7.7
   - jinja2>=3.1

@@ -45,6 +45,7 @@ def read(
     else:
         text, notice = _decode(raw, encoding)
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"\n[^\S\n]+(?=\n|$)", "\n", text)  # a line of tabs or spaces is empty
     if declared := re.match(r'"?sep=(.)"?\1*(?=\n)', text):
         text, separator = text[declared.end() :], separator or declared[1]
     separator = separator or _find_separator(text)

@@ -26,7 +26,7 @@ def read(tmp_path):
         *(NUMBERS.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         *(NUMBERS.encode(code) for code in ("cp1252", "mac-roman", "cp850", "utf-8")),
         *(NUMBERS.replace(",", separator) for separator in ("\t", ";", "|", " , ")),
-        *(NUMBERS.replace("\n", end) for end in ("\r\n", "\r", ",,\n", "\n\n,\n")),
+        *(NUMBERS.replace("\n", end) for end in ("\r\n", "\r", ",,\n", "\n\n,\n", "\n\t\xa0\n")),
         "имя;время\nИван;0,5\nОльга;12,25\nПётр;1234,75\n".encode("cp1251"),
         NUMBERS.replace(",", ";").replace(".", ","),
         "sep=;\n" + NUMBERS.replace(",", ";"),
