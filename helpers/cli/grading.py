@@ -57,7 +57,9 @@ def _term(grade: argparse.ArgumentParser) -> None:
     term.add_argument(
         "--times", type=Path, metavar="CSV", help="Moodle's grading worksheet, or login,time"
     )
-    term.add_argument("--timezone", metavar="ZONE", help="such as Europe/Berlin; default: local")
+    term.add_argument(
+        "--timezone", metavar="ZONE", help="the course's time zone, such as Europe/Berlin"
+    )
 
 
 def add(commands: options.Commands) -> None:
