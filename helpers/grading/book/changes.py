@@ -5,6 +5,7 @@ change whatever made it: a new file, a regrade, new points, or a person in Formg
 """
 
 import json
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -13,6 +14,10 @@ from helpers.course.editions import CHECK_PREFIX
 from helpers.grading.book import store
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Given
+
+_BY_HAND = "It was changed by hand."
+#: A row about a new roster has logins in place of scores.
+_SCORE = re.compile(r"no score|\S+ of \S+")
 
 
 class Change(NamedTuple):
@@ -40,29 +45,38 @@ def now_as_text() -> str:
 
 
 def settle(course: store.Course, standings: Sequence[Standing]) -> None:
-    """Log how the marks differ from when this last ran. One that awaits grading can wait."""
-    time = now_as_text()
-    moved = [
-        (standing, now)
-        for standing in standings
-        if standing.record.current
-        and ((now := _given(standing)) != standing.record.given or standing.record.causes)
-    ]
-    found = [
-        Change(time, s.record.student, s.record.unit, _total(s.record.given), _total(now), reason)
-        for s, now in moved
-        if s.record.given and (reason := _reason(s, s.record.given, now))
-    ]
+    """Log how the marks differ from when this last ran.
+
+    An answer's first mark is not a change. But once a submission is in the log, every new score
+    is logged, so that its last row always has the score that the tables have.
+    """
+    time, found, moved = now_as_text(), [], []
+    logged = {(row.student, row.unit): row.new for row in log(course) if _SCORE.fullmatch(row.new)}
+    for standing in standings:
+        record, now = standing.record, _given(standing)
+        last = logged.get((record.student, record.unit))
+        if record.current:
+            reason = _reason(standing, record.given, now) if record.given else ""
+            if not reason and last not in (None, _total(now)):
+                reason = " ".join(record.causes) or _BY_HAND
+            if now != record.given or record.causes:
+                moved.append((record, now))
+        else:  # its marks are compared once it has been graded
+            waiting = last not in (None, _total(now))
+            reason = " ".join([*record.causes, "It has not been graded yet."]) if waiting else ""
+        if reason:
+            old = last or _total(record.given)
+            found.append(Change(time, record.student, record.unit, old, _total(now), reason))
     add(course, found)
-    for standing, now in moved:
-        standing.record.given, standing.record.causes = now, []
-        course.put(standing.record)
+    for record, now in moved:
+        record.given, record.causes = now, []
+        course.put(record)
 
 
 def _given(standing: Standing) -> Given | None:
     if standing.marks is None and standing.record.given is None:
         return None
-    cells = {name: [mark.score, mark.available] for name, mark in standing.cells.items()}
+    cells = {name: [m.score, m.available, m.by_hand] for name, m in standing.cells.items()}
     return Given(
         score=standing.score, available=standing.available, cells=cells, penalty=standing.penalty
     )
@@ -83,16 +97,23 @@ def _reason(standing: Standing, old: Given, new: Given | None) -> str:
         changed = bool(old["cells"]) != bool(cells)
         why = " ".join([*causes, standing.record.problem]).strip() or "It could now be graded."
         return why if changed else ""
-    changed_cells = {
-        name: f"{_of(*was)} to {_of(*cells[name])}"
-        for name, was in old["cells"].items()
-        if was[0] is not None and name in cells and _of(*was) != _of(*cells[name])
-    }
+    before, after = (
+        {name: _of(*cell[:2]) for name, cell in each.items()} for each in (old["cells"], cells)
+    )
+    different = [
+        name
+        for name, cell in old["cells"].items()
+        if cell[0] is not None and after.get(name, before[name]) != before[name]
+    ]
     penalties = number(old.get("penalty", 0.0)), number(standing.penalty)
     penalty = ["Late penalty: {} to {}.".format(*penalties)] * (len(set(penalties)) > 1)
-    if not (changed_cells or penalty) and (old["cells"] != cells or _total(old) == _total(new)):
+    if not (different or penalty) and (before != after or _total(old) == _total(new)):
         return ""
-    by_hand = all(standing.cells[name].by_hand for name in changed_cells)
-    outside = "It was changed by hand." if by_hand else "The gradebook was changed from outside."
-    details = [f"{name.removeprefix(CHECK_PREFIX)}: {how}." for name, how in changed_cells.items()]
-    return " ".join([*(causes or [outside]), *details, *penalty])
+    # Format 2 did not store whether a mark was by hand, but a written answer has no other kind.
+    by_hand = all(
+        any(old["cells"][name][2:]) or cells[name][2] or not name.startswith(CHECK_PREFIX)
+        for name in different
+    )
+    cause = _BY_HAND if by_hand else "The gradebook was changed from outside."
+    details = [f"{n.removeprefix(CHECK_PREFIX)}: {before[n]} to {after[n]}." for n in different]
+    return " ".join([*(causes or [cause]), *details, *penalty])
