@@ -1,6 +1,6 @@
 """Time the marking page on made-up classes of 30 and of 300: ``python -m benchmarks.marking``.
 
-Chromium marks every written answer by key, and the time is from the key to the next answer on the
+Chromium marks every written answer by key, and the time is from Enter to the next answer on the
 page. It does so once more while `grade --regrade` runs, and fails unless every mark is then stored.
 """
 
@@ -22,11 +22,14 @@ from tests.grading.tools import grades, simcourse
 
 #: The most that a mark may take with 300 students, as a multiple of its time with 30.
 TARGET = 3
-#: The page takes no mark in its first 200 ms with an answer, so its clock is put forward.
+#: The page takes no mark in its first 400 ms with an answer, so its clock is put forward.
 _PRESS = """async (key) => {
     const start = Date.now(), clock = performance.now();
     performance.now = () => clock + 1000;
-    document.activeElement.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+    const box = document.activeElement;
+    box.dispatchEvent(new InputEvent("beforeinput"));
+    box.value = key;
+    box.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true}));
     while (document.body.ariaBusy === "true") await new Promise((go) => setTimeout(go, 1));
     return Date.now() - start;
 }"""

@@ -16,15 +16,17 @@ from helpers.course.editions import CHECK_PREFIX
 from helpers.grading.book import store
 from helpers.grading.book.gradebook import Book, Mark
 from helpers.grading.book.submissions import Outcome, Record
+from helpers.grading.notebook import pictures
 from helpers.grading.notebook.units import defined_in
 from helpers.problems import FUNCTIONS
 
 #: A question of the details, or a cell of the student's work, as `run.rendering` describes it.
 Part = dict[str, Any]
 
-PICTURE_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
 _WORD = re.compile(r"\w+")
 _FUNCTION = re.compile(r"\bdef +(\w+)")
+#: A cell that ends in `plt.plot(...)` prints an object's address, which differs on every run.
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 #: Automatic marks that differ by less than this proportion of the points differ only by rounding.
 _ROUNDING = 0.01
 
@@ -157,12 +159,12 @@ def _results_have_changed(cell: str, old: _Version, new: _Version, new_file: boo
     old_files, new_files = old.details.get("files", new.details["files"]), new.details["files"]
     other_files = {name for name, _ in old_files.items() ^ new_files.items()}
     source = new.questions[cell]["work"]["source"]
-    if any(name in source or name.lower().endswith(tuple(PICTURE_TYPES)) for name in other_files):
+    if any(name in source or name.lower().endswith(tuple(pictures.TYPES)) for name in other_files):
         return True
     added = {
         *old.details.get("nearby", {}).get(cell, ()),
         *new.details["nearby"].get(cell, ()),
-        *(work["source"] for work in old.details["others"] if work["pictures"]),
+        *(w["source"] for w in old.details["others"] if w["pictures"] or w.get("attachments")),
     }
     # Code with no seed gives other numbers on each run. So if the same files are run again, only
     # output that has appeared or disappeared counts as a change.
@@ -180,6 +182,6 @@ def _results(cell: str, version: _Version, added: set[str], exact: bool) -> list
         return [
             (len(work["pictures"]), bool(work["printed"]), bool(work["error"])) for work in code
         ]
-    texts = [(work["source"], work["pictures"]) for work in others if not work["code"]]
-    outputs = [(work["pictures"], work["printed"], bool(work["error"])) for work in code]
+    texts = [(work["source"], work.get("attachments", {})) for work in others if not work["code"]]
+    outputs = [(w["pictures"], _ADDRESS.sub("", w["printed"]), bool(w["error"])) for w in code]
     return [*texts, *(output for output in outputs if any(output))]

@@ -5,7 +5,6 @@ saved only if the work and its mark are still as the marker saw them.
 """
 
 import hmac
-import json
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -21,7 +20,7 @@ from helpers.grading.desk import guide, marks, masking, views
 from helpers.grading.desk.guide import Assignment, Question
 from helpers.grading.desk.marks import Entry, Row
 from helpers.grading.notebook.units import digest
-from helpers.grading.reports import publish
+from helpers.grading.reports import handed_in, publish
 
 _LONGEST_COMMENT = 10_000
 
@@ -101,13 +100,35 @@ class Desk:
             "held": sum(bool(record and not record.current) for record in records),
         }
 
+    def take(self, unit: str, cell: str, marker: str, ids: list[str]) -> dict[str, Any]:
+        """Give the marker the first of these answers that no other marker has open.
+
+        If others have them all, it is the first one, and `shared` is true.
+        """
+        course = self._course()
+        with marks.opened(self.root, alone=True) as book:
+            rows = {_id(course, row): row for row in book.rows(unit, cell)}
+            if not (wanted := [id for id in ids if id in rows]):
+                raise Changed("This answer is no longer in the gradebook.")
+            taken = book.open_elsewhere(marker)
+            free = [id for id in wanted if rows[id].grade_id not in taken]
+            chosen = (free or wanted)[0]
+            book.note_open(marker, rows[chosen])
+        return {"id": chosen, "shared": not free}
+
+    def leave(self, marker: str) -> None:
+        """Note that the marker has no answer open any more."""
+        with marks.opened(self.root) as book:
+            book.note_open(marker, None)
+
     def answer(self, unit: str, cell: str, id: str, named: bool = False) -> dict[str, Any]:
         course = self._course()
         assignment, question = _find(course, unit, cell)
         with marks.opened(self.root) as book:
             row = _row(course, book.rows(unit, cell), id)
-        record, details, version = _work(course, unit, question, row)
-        work = json.loads(details)
+        # The version is read first, so work that changes meanwhile cannot be marked as this one.
+        record, version = _work(course, unit, question, row)
+        work = handed_in.load(course, record)
         page = views.answer(course, assignment, question, record, work, row.automatic, named)
         if not named:
             page = masking.masked(page, masking.names_of(course, record), assignment.words)
@@ -117,7 +138,6 @@ class Desk:
             "entry": vars(row.entry),
             "points": row.points,
             "automatic": row.automatic,
-            "takesComment": row.comment_id is not None,
             "problem": views.problem(question, record),
             "html": page,
         }
@@ -131,13 +151,11 @@ class Desk:
         # the gradebook to ourselves, either we see that note, or it sees this mark.
         with marks.opened(self.root, alone=True) as book:
             row = _row(course, book.rows(unit, cell), id)
-            if _work(course, unit, _find(course, unit, cell)[1], row)[2] != version:
-                raise Changed("This work was graded again while you had it open. Here it is anew.")
-            if row.entry == entry:
-                return  # sent twice, because the first reply was lost
+            if _work(course, unit, _find(course, unit, cell)[1], row)[1] != version:
+                raise Changed("This work has been graded again. Please look at it once more.")
             if row.entry != Entry(**was):
                 gave = "no mark" if row.score is None else f"the mark {number(row.score)}"
-                raise Changed(f"Someone else has just changed this answer, and it has {gave}.")
+                raise Changed(f"This answer was changed elsewhere, and it now has {gave}.")
             _require_sound(entry, row)
             book.write(row, entry)
 
@@ -181,10 +199,8 @@ def _for_a_person(
     return found
 
 
-def _work(
-    course: store.Course, unit: str, question: Question, row: Row
-) -> tuple[Record, bytes, str]:
-    """A submission's record, what is shown of it, and a digest of what a mark on it means."""
+def _work(course: store.Course, unit: str, question: Question, row: Row) -> tuple[Record, str]:
+    """A submission's record, and a digest of everything that a mark on it rests on."""
     record = course.find(row.student, unit)
     if record is None or not _is_graded(record):
         raise Changed("This work has been replaced by a file that has not been graded yet.")
@@ -192,8 +208,9 @@ def _work(
     if row.points != question.points:
         raise UsageError("The question's points are being changed. Let `simcourse grade` finish.")
     details = course.details_path(record).read_bytes()
-    facts = record.original, record.files, row.points, row.automatic
-    return record, details, digest([details, repr(facts).encode()])
+    doubt = record.outcome and record.outcome.doubts.get(question.name)
+    facts = record.original, record.files, row.points, row.automatic, doubt
+    return record, digest([details, repr(facts).encode()])
 
 
 def _require_sound(entry: Entry, row: Row) -> None:

@@ -12,9 +12,9 @@ from nbformat import NotebookNode
 from helpers.course import editions
 from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.grading.book import store
+from helpers.grading.notebook import outline
 from helpers.grading.notebook.units import role_of
 
-_HEADING = re.compile(r"(#+) +(.+)\s*")
 #: The course's own way to give a rubric, and nbgrader's.
 _RUBRIC = re.compile(
     r"^\*Marking:\s*(?P<ours>.+?)\*[ \t]*$(?=\n\n|\s*\Z)"
@@ -84,46 +84,37 @@ def assignment(course: store.Course, source: Path) -> Assignment:
 def _read(source: Path, solution: Path, edition: object) -> Assignment:
     notebook, explained = editions.read(source), editions.read(solution).cells
     cells, personal = notebook.cells, editions.personal_problems(notebook)
-    graded = [c for c in cells if any(map(c.metadata.get("nbgrader", {}).get, ("grade", "task")))]
-    questions = [_question(cell, cells, explained, personal) for cell in graded]
+    questions = [_question(q, cells, explained, personal) for q in outline.questions(cells)]
     words = re.findall(r"[^\W_]+", " ".join(cell.source for cell in cells).casefold())
-    title = _title(cells[0]) or source.stem
+    title = outline.title(cells) or source.stem
     return Assignment(title, {question.cell: question for question in questions}, frozenset(words))
 
 
 def _question(
-    cell: NotebookNode,
+    found: outline.Question,
     cells: list[NotebookNode],
     explained: list[NotebookNode],
     personal: dict[str, tuple[str, str]],
 ) -> Question:
-    name = grade_id(cell).removeprefix(CHECK_PREFIX)
-    answer = next((other for other in cells if grade_id(other) == name), cell)
+    cell, answer = next(c for c in cells if grade_id(c) == found.cell), cells[found.place]
     is_task = answer.cell_type == "markdown" and role_of(answer) == "fixed"
-    texts = [
-        text
-        for text in cells[: cells.index(answer) + is_task]
-        if text.cell_type == "markdown" and role_of(text) in (None, "fixed")
-    ]
-    asked = texts.pop() if texts else None
-    section = next((text for text in texts[:0:-1] if 0 < _level(text) < _level(asked)), None)
-    notes = _notes(explained, grade_id(cell))
-    guides = [found for text in (answer, *notes) for found in _RUBRIC.finditer(text.source)]
+    notes = _notes(explained, found.cell)
+    guides = [guide for text in (answer, *notes) for guide in _RUBRIC.finditer(text.source)]
     return Question(
-        cell=grade_id(cell),
-        title=_title(asked) or name,
+        cell=found.cell,
+        title=found.title,
         points=float(cell.metadata.nbgrader.get("points", 0)),
         has_answer=role_of(answer) in ("answer", "written"),
-        asked=asked and _work(asked, heading=False),
-        background=section and _work(section),
+        asked=_text(found.statement) if found.statement.source else None,
+        background=_text(found.story) if found.story and found.story.source else None,
         model=None if is_task else _work(answer),
         notes=[work for work in map(_work, notes) if work["source"]],
         rubric=[
             line[:1].upper() + re.sub(";$", ".", line[1:])
-            for found in guides
-            for line in (_NEXT_POINT.split(found["ours"]) if found["ours"] else [found["theirs"]])
+            for guide in guides
+            for line in (_NEXT_POINT.split(guide["ours"]) if guide["ours"] else [guide["theirs"]])
         ],
-        personal=personal.get(name),
+        personal=personal.get(found.name),
     )
 
 
@@ -137,26 +128,16 @@ def _notes(cells: Sequence[NotebookNode], after: str) -> list[NotebookNode]:
     return notes
 
 
-def _heading(cell: NotebookNode | None) -> re.Match[str] | None:
-    return _HEADING.match(cell.source) if cell and cell.cell_type == "markdown" else None
+def _text(passage: outline.Passage) -> Work:
+    return _work(NotebookNode(cell_type="markdown", **vars(passage)))
 
 
-def _level(cell: NotebookNode | None) -> int:
-    return len(found[1]) if (found := _heading(cell)) else 0
-
-
-def _title(cell: NotebookNode | None) -> str:
-    found = _heading(cell)
-    return re.sub(r" *\([\d.]+ points?\)$|[`$]", "", found[2]) if found else ""
-
-
-def _work(cell: NotebookNode, heading: bool = True) -> Work:
-    start = found.end() if not heading and (found := _heading(cell)) else 0
+def _work(cell: NotebookNode) -> Work:
     outputs = cell.get("outputs", [])
     drawn = [output.get("data", {}).get("image/png") for output in outputs]
     return {
         "code": cell.cell_type == "code",
-        "source": _DELIMITER.sub("", _RUBRIC.sub("", cell.source[start:])).strip(),
+        "source": _DELIMITER.sub("", _RUBRIC.sub("", cell.source)).strip(),
         "attachments": cell.get("attachments", {}),
         "printed": "".join(output.get("text", "") for output in outputs),
         "error": "",

@@ -44,6 +44,8 @@ class Server(socketserver.ThreadingTCPServer):
             "overview": marking.overview,
             "question": marking.question,
             "pile": marking.pile,
+            "take": marking.take,
+            "leave": marking.leave,
             "answer": marking.answer,
             "save": marking.save,
             "update": lambda: desk.update(root),

@@ -1,6 +1,5 @@
 """The page and its parts as HTML. Students' text is rendered as on their feedback pages."""
 
-import base64
 from functools import cache
 from pathlib import PurePosixPath
 from typing import Any
@@ -8,14 +7,18 @@ from typing import Any
 import jinja2
 
 from helpers import palette
-from helpers.grading.book import store
+from helpers.grading.book import review, store
 from helpers.grading.book.status import number
 from helpers.grading.book.submissions import Record
-from helpers.grading.desk.guide import Assignment, Question, Work
+from helpers.grading.desk.guide import Assignment, Question
 from helpers.grading.reports import code, prose
 from helpers.problems.problem import personal
 
-_PICTURES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
+_LOGIN_DOUBT = (
+    "This problem was chosen by a login that may not be this student's own: another submission "
+    "has the same login, or the roster gives this student a different one. Press “Show name” "
+    "for the details."
+)
 
 
 @cache
@@ -67,13 +70,7 @@ def answer(
     blank = is_blank(question, record)
     lost = blank or not question.has_answer
     written = [part for part in parts if part["cell"] == part["name"] and part is not parts[at]]
-    if lost:
-        beside = written
-    elif parts[at]["work"]["code"]:
-        beside = []
-    else:
-        beside = [part for part in parts[:at][::-1] if part in written and part["work"]["code"]]
-    doubts = record.outcome.doubts if record.outcome else {}
+    beside = written if lost else review.supporting(parts, parts[at])
     documents = [*record.files, *record.apart]
     return (
         _templates()
@@ -84,12 +81,12 @@ def answer(
             empty=not question.automatic and automatic is not None,
             blank=blank,
             lost=lost,
-            doubt=doubts.get(question.name),
+            doubt=_doubt(question, record, named),
             beside=beside,
             others=details["others"],
             rest=[part for part in parts if part is not parts[at] and part not in beside],
             verdicts=record.outcome.reasons if record.outcome else {},
-            photos=_photos(course, record),
+            photos=details["enclosed"],
             kinds=[PurePosixPath(name).suffix[:6] or "no suffix" for name in documents],
             record=record if named else None,
             root=course.root,
@@ -97,11 +94,9 @@ def answer(
     )
 
 
-def _photos(course: store.Course, record: Record) -> Work:
-    """The pictures that were handed in as files."""
-    pictures = [
-        (kind, base64.b64encode((course.root / place).read_bytes()).decode())
-        for name, place in record.files.items()
-        if (kind := _PICTURES.get(PurePosixPath(name).suffix.lower()))
-    ]
-    return {"pictures": pictures}
+def _doubt(question: Question, record: Record, named: bool) -> str:
+    """A doubt about a login names this student and others, so it is told in general terms."""
+    if record.outcome is None:
+        return ""
+    doubt, about_login = record.outcome.doubts.get(question.name, ""), record.outcome.login_doubt
+    return doubt.replace(about_login, _LOGIN_DOUBT) if about_login and not named else doubt

@@ -16,7 +16,7 @@ from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.book.submissions import Outcome, Record
-from helpers.grading.notebook import written
+from helpers.grading.notebook import pictures, written
 from helpers.grading.notebook.ipynb import read_cells
 from helpers.grading.notebook.units import Unit, digest, role_of
 from helpers.grading.run import rendering
@@ -92,12 +92,10 @@ def _nearby(marked: Marked, unit: Unit) -> dict[str, list[str]]:
     """For each written answer, the cells that the student added directly above or below it."""
     nearby = {}
     for piece in marked.pieces:
-        if (
-            piece.place is not None
-            and role_of(cell := unit.edition.cells[piece.place]) == "written"
-        ):
-            around = written._around(piece, marked.pieces)
-            nearby[grade_id(cell)] = [other.cell.source for other in around if other is not piece]
+        cell = None if piece.place is None else unit.edition.cells[piece.place]
+        if cell and role_of(cell) == "written":
+            added = [p.cell for p in written._around(piece, marked.pieces) if p is not piece]
+            nearby[grade_id(cell)] = [pictures.detach(c.source, c.pictures)[0] for c in added]
     return nearby
 
 

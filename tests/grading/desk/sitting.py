@@ -88,9 +88,12 @@ def answer_of(desk, student):
     return next(answer for answer in answers(desk) if WORDS[student] in answer["html"])
 
 
-def give(desk, answer, score, comment="", cell=ESSAY, unit=OWN):
-    now = {"score": score, "comment": comment, "flagged": False}
-    desk.save(unit, cell, answer["id"], answer["version"], answer["entry"], now)
+def give(desk, answer, score, comment="", cell=ESSAY, unit=OWN, marker="A"):
+    """Returns the arguments with which the page would undo it."""
+    now = {"score": score, "comment": comment, "flagged": False, "marker": marker}
+    place = unit, cell, answer["id"], answer["version"]
+    desk.save(*place, answer["entry"], now)
+    return *place, now, answer["entry"]
 
 
 @contextmanager

@@ -168,11 +168,25 @@ def test_a_mark_must_be_one(desk, course, score):
 
 def test_a_second_marker_is_not_overwritten(desk, course):
     mine, theirs = answer_of(desk, ANA), answer_of(other := Desk(course), ANA)
-    give(other, theirs, 7, "Good.")
-    give(other, theirs, 7, "Good.")  # as after a lost reply
+    undo = give(other, theirs, 7, "Good.", marker="B")
+    for score in 3, 7:
+        with pytest.raises(Changed, match="the mark 7"):
+            give(desk, mine, score, "Good.")
+    give(desk, answer_of(desk, ANA), 7, "Good.")
     with pytest.raises(Changed, match="the mark 7"):
-        give(desk, mine, 3)
+        other.save(*undo)
     assert stored(course, ANA) == (7, "Good.", False)
+
+
+def test_two_markers_are_given_different_answers(desk, course, monkeypatch):
+    first, second, *_ = ids = [answer["id"] for answer in desk.pile(OWN, ESSAY)["answers"]]
+    assert desk.take(OWN, ESSAY, "A", ids) == {"id": first, "shared": False}
+    assert Desk(course).take(OWN, ESSAY, "B", ids) == {"id": second, "shared": False}
+    assert desk.take(OWN, ESSAY, "A", [second]) == {"id": second, "shared": True}
+    desk.leave("B")
+    assert desk.take(OWN, ESSAY, "A", [second]) == {"id": second, "shared": False}
+    monkeypatch.setattr(marks, "_AWAY_SECONDS", -1)
+    assert desk.take(OWN, ESSAY, "B", [second]) == {"id": second, "shared": False}
 
 
 def test_marks_given_while_grade_runs(desk, course, tmp_path, monkeypatch):
@@ -196,7 +210,7 @@ def test_marks_given_while_grade_runs(desk, course, tmp_path, monkeypatch):
         with pytest.raises(Changed, match="not been graded yet"):
             give(desk, seen[BO], 2)
         for result in grade_all(*given):
-            give(desk, seen[ED], 5, "Late.")
+            give(desk, answer_of(desk, ED), 5, "Late.")
             yield result
 
     monkeypatch.setattr(attempts, "take_in", marks_then_takes_in)
@@ -317,13 +331,15 @@ class Marker:
             self.page.evaluate("window.skipped += 1000")
             self.page.keyboard.press(key)
             self.page.wait_for_selector("body[aria-busy=false]")
+        self.page.wait_for_selector("body[aria-busy=false]")
         text = self.page.inner_text("#answer")
         return next((name for name, word in WORDS.items() if word in text), None)
 
-    def comment(self, text):
-        self.press("c")
+    def type(self, text):
+        """Read for a second, and then type without a pause, whether the page is ready or not."""
+        self.page.evaluate("window.skipped += 1000")
         self.page.keyboard.type(text)
-        self.press("Enter")
+        return self.press()
 
     def sees(self, where, text):
         expect(self.page.locator(where)).to_contain_text(text)
@@ -347,84 +363,130 @@ def marker(browser, course):
     assert not faults
 
 
+def given(course):
+    """The marks and comments that are stored for the essay, by student."""
+    with marks.opened(course) as book:
+        entries = {row.student: row.entry for row in book.rows(OWN, ESSAY)}
+    return {n: (e.score, e.comment) for n, e in entries.items() if e.score is not None or e.comment}
+
+
 def test_a_question_is_marked_from_the_keyboard(marker, course):
     page, first = marker.page, marker.open("The gaps")
     marker.sees("#rubric", "4 points for a reason.")
     marker.sees("#own", "<script>")
     assert page.locator("#own mfrac").count() == 1 and page.locator("#own img").count() == 0
-    marker.comment("Fix 2 <b>units</b>.")
-    second = marker.press("7")
-    third = marker.press("q", "Shift+Digit3")
-    assert marker.press("1", "3", "Enter") == third
-    marker.sees("#alert", "from 0 to 12")
-    fourth = marker.press("Backspace", "1", "Enter")
-    fifth = marker.press("m", *"10,5", "Enter")
-    marker.press("f")
+    comment = "2 <b>units</b> are quite far off, by 1.5"
+    second = marker.type(f"{comment}\n7\n")
+    marker.press("ArrowDown", "Enter")
+    third = marker.type("1.5\n")
+    for wrong in "13", "-1", "1/2", "1.5.":
+        assert marker.type(f"{wrong}\n") == third
+        marker.sees("#alert", "from 0 to 12")
+    marker.press(*"10", "Tab")
+    fourth = marker.type("Good.\n")
+    marker.type("far")
+    marker.press("ArrowDown", "Enter")
+    fifth = marker.type("1,5\n")
+    page.click("#own")
+    marker.type("12\n")
     marker.sees("#answer", "My answer is down here.")
-    marker.press("0")
+    marker.type("0\n")
     marker.sees("#progress", "7 of 7 marked")
-    comment = "Fix 2 <b>units</b>."
-    assert [stored(course, name) for name in (first, second, third, fourth, fifth)] == [
-        (7, comment, False),
-        (3.5, comment, False),
-        *((score, None, False) for score in (11, 10.5, 12)),
-    ]
+    assert given(course) == {
+        first: (7, comment),
+        second: (1.5, comment),
+        third: (10, "Good."),
+        fourth: (1.5, comment),
+        fifth: (12, ""),
+        "Astray": (0, ""),
+    }
     assert page.title() == "Marking" and page.locator("#bank b").count() == 0
     page.click("#update")
     marker.sees("#status", "are up to date")
-    assert grades(course)[second]["score"] == "3.5"
+    assert grades(course)[second]["score"] == "1.5"
 
 
 def test_undo_and_going_back(marker, course):
     first = marker.open("The gaps")
-    marker.comment("Why?")
-    second = marker.press("2")
-    third = marker.press("3")
+    second = marker.type("Why?\n2\n")
+    third = marker.type("3\n")
     assert marker.press("ArrowLeft") == second and marker.press("ArrowLeft") == first
-    assert marker.press("q", "ArrowRight") == second
+    assert marker.press("ArrowDown", "Enter", "ArrowRight") == second
     assert stored(course, first) == (2, None, False)
-    assert marker.press("9") == third
-    assert marker.press("z") == second and stored(course, second) == (3, None, False)
-    assert marker.press("z") == first and stored(course, first) == (2, "Why?", False)
-    marker.press("x")
-    assert stored(course, first) == (None, "Why?", True)
-    marker.press("z", "z", "z")
+    assert marker.type("9\n") == third
+    assert marker.press("Control+z") == second and stored(course, second) == (3, None, False)
+    assert marker.press("Control+z") == first and stored(course, first) == (2, "Why?", False)
+    marker.page.click("#clear")
+    assert marker.press() == first and stored(course, first) == (None, "Why?", True)
+    marker.press(*["Control+z"] * 3)
     assert stored(course, first) == stored(course, second) == UNMARKED
 
 
-def test_a_doubled_key_does_not_mark_the_next_answer(marker, course):
-    marker.open("The gaps")
-    second = marker.press("2")
-    marker.page.keyboard.press("2")
-    marker.sees("#status", "gave no mark")
-    assert marker.press() == second and stored(course, second) == UNMARKED
+def test_doubled_and_held_keys_mark_only_the_answer_that_was_seen(marker, course):
+    page, first = marker.page, marker.open("The gaps")
+    second = marker.type("2\n\n2\n2\n")
+    page.keyboard.type("3\n")  # the next answer has only just appeared
+    marker.sees("#alert", "before an answer could be read")
+    page.keyboard.type("1")
+    assert marker.type("0\n\n") == second  # this mark was begun too early
+    page.evaluate("window.skipped += 1000")
+    for key in "1", "Enter":
+        for _ in range(5):
+            page.keyboard.down(key)
+        page.keyboard.up(key)
+    third = marker.press()
+    page.evaluate("window.skipped += 1000")
+    page.locator("#scores").get_by_text("4", exact=True).dblclick()
+    page.dblclick("#save")
+    marker.press()
+    assert given(course) == {first: (2, ""), second: (1, ""), third: (4, "")}
+
+
+def test_typing_while_the_next_answer_loads_loses_no_letters_and_gives_no_mark(marker, course):
+    page, first, held = marker.page, marker.open("The gaps"), []
+
+    def mark_and_type_ahead(mark, text):
+        page.route("**/save", lambda route: held.append(route), times=1)
+        page.evaluate("window.skipped += 1000")
+        page.keyboard.type(f"{mark}\n")
+        page.evaluate("window.skipped += 1000")
+        page.keyboard.type(text)
+        while not held:
+            page.wait_for_timeout(10)
+        held.pop().continue_()
+        return marker.press()
+
+    second = mark_and_type_ahead("Fine.\n2", "3 of the 4 ")
+    page.keyboard.type("steps fail")
+    expect(page.locator("#comment")).to_have_value("3 of the 4 steps fail")
+    third = mark_and_type_ahead("\n5", "6\n7")
+    assert marker.press("Enter") == third
+    assert given(course) == {first: (2, "Fine."), second: (5, "3 of the 4 steps fail")}
 
 
 def test_a_failed_save_is_shown_and_can_be_tried_again(marker, desk, course, monkeypatch):
     monkeypatch.setattr(marks, "_PATIENCE_SECONDS", 0.05)
     first = marker.open("The gaps")
-    marker.comment("Mine.")
+    marker.type("Mine.\n")
     with marks.opened(course, alone=True):
-        assert marker.press("2") == marker.press("ArrowRight") == first
+        assert marker.type("2\n") == marker.press("ArrowRight") == first
         marker.sees("#alert", "database is locked")
     marker.page.route("**/save", lambda route: route.abort(), times=1)
-    assert marker.press("2") == first
+    assert marker.type("2\n") == first
     marker.sees("#alert", "Not saved. There is no reply")
     give(desk, answer_of(desk, first), 8, "Theirs.")
-    assert marker.press("2") == first and stored(course, first) == (8, "Theirs.", False)
-    marker.sees("#alert", "Not saved. Someone else")
-    assert marker.press("2") != first and stored(course, first) == (2, "Theirs.\n\nMine.", False)
+    assert marker.type("2\n") == first
+    marker.sees("#alert", "Not saved. This answer was changed elsewhere")
+    assert marker.press("Enter") == first and stored(course, first) == (8, "Theirs.", False)
+    assert marker.type("2\n") != first and stored(course, first) == (2, "Theirs.\n\nMine.", False)
     expect(marker.page.locator("#alert")).to_be_hidden()
 
 
-def test_two_markers_are_sent_different_ways(marker, desk):
+def test_the_page_passes_over_an_answer_that_another_marker_has_open(marker, desk):
     marker.open("The gaps")
-    marker.page.evaluate("void (Math.random = () => 0.99)")
-    marker.press("2")
-    marker.sees("#place", "Answer 2")
-    give(desk, answers(desk)[2], 4)
-    marker.press("2")
-    marker.sees("#place", "Answer 6")
+    desk.take(OWN, ESSAY, "B", [answer["id"] for answer in answers(desk)])
+    marker.type("2\n")
+    marker.sees("#place", "Answer 3")
 
 
 def test_a_doubtful_automatic_mark_is_settled(marker, course):
@@ -432,10 +494,12 @@ def test_a_doubtful_automatic_mark_is_settled(marker, course):
     marker.open(PROBLEM)
     marker.sees("#problem", "This student's problem.")
     marker.press("Enter")
+    assert stored(course, "Flo Wren", f"check_{PROBLEM}", SET) == (None, None, True)
+    marker.type("=\n")
     assert stored(course, "Flo Wren", f"check_{PROBLEM}", SET) == (None, None, False)
-    marker.press("z")
-    marker.comment("It runs at home.")
-    marker.press("2")
+    marker.type("It runs at home.")  # no answer is on the screen now
+    marker.press("Enter", "Control+z")
+    marker.type("2\n")
     simcourse("mark", course, "--update")
     row = grades(course)["Flo Wren"]
     assert (row["score"], row["status"]) == ("2", "graded")

@@ -1,9 +1,14 @@
 // The marking page. It moves on only once a mark is saved, so a failure is met where it happened.
 // Only HTML that the server rendered is set as HTML; everything else is set as text.
+//
+// No letter or digit is a command. Everything typed goes into the mark box or the comment box, and
+// a mark is saved only by Enter, with a number that was typed while its answer was on the screen.
 
-const COMMENT_KEYS = "qwertyuiopasdghjkl";
-// A key that comes sooner than this after an answer appears was meant for the one before.
-const GLANCE_MS = 200;
+// An answer counts as seen once it has been on the screen this long with no typing.
+const GLANCE_MS = 400;
+// What may be the beginning of a mark, even a mistaken one. Anything else is a comment.
+const LIKE_A_MARK = /^\s*[-+=\p{N}.,/]*\s*$/u;
+const MARKER = crypto.randomUUID();
 
 const $ = (id) => document.getElementById(id);
 const points = (value) => String(Math.round(value * 100) / 100);
@@ -14,8 +19,13 @@ const paragraphs = (text) => text.split(/\n\s*\n/).map((part) => part.trim()).fi
 const sittings = new Map();
 let sitting = null;
 let shown = null;
-let shownAt = 0;
 let busy = false;
+// The comment on the answer that is shown, while its box is free for what is typed ahead.
+let setAside = "";
+let seen = false;
+let quietSince = 0;
+// Whether any of the mark box was typed before the answer had been seen.
+let typedEarly = false;
 
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -43,11 +53,19 @@ function warn(text) {
   $("alert").hidden = !text;
 }
 
-// One thing happens at a time, and every failure is shown until the next thing is tried.
+const joined = (first, second) => [first.trim(), second.trimStart()].filter(Boolean).join("\n\n");
+
+// One thing happens at a time, and every failure is shown until the next thing is tried. Both
+// boxes are emptied at once, so whatever they hold at the end was typed in the meantime.
 async function act(action) {
   if (busy) return;
   document.body.ariaBusy = busy = true;
-  $("comment").readOnly = true;
+  startLooking();
+  // Words that were typed with no answer on the screen stay in the box for the next one.
+  setAside = shown ? $("comment").value : "";
+  if (shown) $("comment").value = "";
+  $("number").value = "";
+  $("number").focus();
   warn("");
   try {
     await action();
@@ -56,8 +74,21 @@ async function act(action) {
     warn(error.message);
   } finally {
     document.body.ariaBusy = busy = false;
-    $("comment").readOnly = false;
+    if (setAside) $("comment").value = joined(setAside, $("comment").value);
+    startLooking();
+    if (sitting) drawTools();
   }
+}
+
+function startLooking() {
+  seen = false;
+  quietSince = performance.now();
+}
+
+// Typing that runs on from the answer before has no pause in it, so it never counts as seeing.
+function noteTyping() {
+  seen ||= !busy && performance.now() - quietSince >= GLANCE_MS;
+  quietSince = performance.now();
 }
 
 // ---- Choosing a question
@@ -79,7 +110,9 @@ function turnTo(id, ...title) {
 
 async function openOverview() {
   const assignments = await call("overview");
+  if (sitting) await call("leave", { marker: MARKER });
   sitting = shown = null;
+  setAside = "";
   const line = (unit, { cell, name, title, automatic, total, waiting, points }) =>
     make("a", { href: link(unit, cell) },
       make("span", {}, automatic ? `Automatic marks to review: ${name}` : title),
@@ -101,7 +134,7 @@ async function openQuestion(unit, cell) {
   const question = await call("question", { unit, cell });
   const key = link(unit, cell);
   if (!sittings.has(key)) {
-    sittings.set(key, { unit, cell, answers: [], bank: [], trail: [], at: 0, undo: [] });
+    sittings.set(key, { unit, cell, answers: [], comments: [], trail: [], at: 0, undo: [] });
   }
   sitting = Object.assign(sittings.get(key), { points: question.points });
   draw(null);
@@ -109,6 +142,7 @@ async function openQuestion(unit, cell) {
   $("guide").innerHTML = question.guide;
   const about = `${question.assignment} · ${worth(question.points)}`;
   turnTo("desk", question.title, make("span", { className: "quiet" }, about));
+  $("number").focus();
   await moveOn();
 }
 
@@ -117,40 +151,32 @@ async function openQuestion(unit, cell) {
 const placeOf = (id) => sitting.answers.findIndex((answer) => answer.id === id);
 
 async function refresh() {
-  const { answers, comments, held } = await ask("pile");
-  const open = new Set(sitting.answers.filter((a) => a.waiting).map((a) => a.id));
-  sitting.company ||= answers.some((a) => !a.waiting && open.has(a.id) && a.id !== shown?.id);
-  Object.assign(sitting, { answers, held, uses: new Map(comments) });
-  // A comment keeps its key. One that nobody has any more gives its key to the next new one.
-  sitting.bank = sitting.bank.map((text) => (sitting.uses.has(text) ? text : null));
-  for (const [text] of comments.filter(([text]) => !sitting.bank.includes(text))) {
-    const free = sitting.bank.indexOf(null);
-    sitting.bank[free < 0 ? sitting.bank.length : free] = text;
-  }
+  Object.assign(sitting, await ask("pile"));
 }
 
-async function show(id, named = false) {
-  draw(await ask("answer", { id, named }));
+// Show the first of these answers that no other marker has open.
+async function show(ids, named = false) {
+  const { id, shared } = await ask("take", { marker: MARKER, ids });
+  draw({ ...(await ask("answer", { id, named })), shared });
 }
 
-// To the next answer that waits. Two markers who went in one order would meet at every answer.
 async function moveOn() {
   await saveComment();
   await refresh();
   const after = placeOf(shown?.id) + 1;
   const waiting = [...sitting.answers.slice(after), ...sitting.answers.slice(0, after)]
     .filter((answer) => answer.waiting);
-  const choice = sitting.company ? Math.floor(Math.random() * waiting.length) : 0;
-  if (waiting.length) return visit(waiting[choice].id);
+  if (waiting.length) return visit(waiting.map((answer) => answer.id));
   sitting.at = sitting.trail.length;
   draw(null);
-  await drawEnd();
+  drawEnd();
+  await call("leave", { marker: MARKER });
 }
 
-async function visit(id) {
+async function visit(ids) {
   await saveComment();
-  await show(id);
-  sitting.trail = [...sitting.trail.filter((other) => other !== id), id];
+  await show(ids);
+  sitting.trail = [...sitting.trail.filter((other) => other !== shown.id), shown.id];
   sitting.at = sitting.trail.length - 1;
 }
 
@@ -165,14 +191,14 @@ async function step(by) {
   const from = shown ? placeOf(shown.id) : by < 0 ? answers.length : -1;
   const id = trail[at] ?? answers[from + by]?.id;
   if (!id) return tell(by < 0 ? "This is the first answer." : "This is the last answer.");
-  await show(id);
+  await show([id]);
   if (!trail[at]) by < 0 ? trail.unshift(id) : trail.push(id);
   sitting.at = Math.max(0, Math.min(at, trail.length - 1));
 }
 
 // ---- Saving
 
-const draft = () => $("comment").value.trim();
+const draft = () => (busy ? setAside : $("comment").value).trim();
 const isEdited = () => Boolean(shown) && draft() !== shown.entry.comment.replace(/\r\n?/g, "\n").trim();
 
 async function send(change) {
@@ -187,25 +213,23 @@ async function send(change) {
 
 // Show what has changed under the marker, and keep what they have typed.
 async function showAnew(id) {
-  const typed = isEdited() && shown.id === id ? draft() : null;
+  const typed = isEdited() && shown.id === id ? draft() : "";
   await refresh();
   if (placeOf(id) < 0) {
     const kept = typed ? [make("p", {}, `Your comment on it was: ${typed}`)] : [];
     draw(null);
-    return $("answer").replaceChildren(make("p", {}, "Press N for the next answer."), ...kept);
+    return $("answer").replaceChildren(make("p", {}, "Press Skip for the next answer."), ...kept);
   }
-  sitting.company ||= shown?.id === id && !sitting.answers[placeOf(id)].waiting;
-  await show(id);
-  if (typed !== null) setComment([...new Set([...paragraphs(draft()), ...paragraphs(typed)])]);
+  await show([id]);
+  if (typed) setAside = [...new Set([...paragraphs(setAside), ...paragraphs(typed)])].join("\n\n");
 }
 
 async function save(values, what) {
   const { id, version, entry: was } = shown;
-  const now = { ...was, comment: isEdited() ? draft() : was.comment, ...values };
+  const now = { ...was, comment: isEdited() ? draft() : was.comment, marker: MARKER, ...values };
   await send({ id, version, was, now });
   sitting.undo.push({ id, version, was: now, now: was });
   shown.entry = now;
-  drawTools();
   tell(`Saved ${what} for answer ${placeOf(id) + 1}.`);
 }
 
@@ -213,38 +237,37 @@ async function saveComment() {
   if (isEdited()) await save({}, "the comment");
 }
 
-function mark(score) {
-  if (!shown) return;
-  if (busy || performance.now() - shownAt < GLANCE_MS) {
-    shownAt = performance.now();
-    return tell("That key came before the answer could be read, so it gave no mark.");
+// This is the only way in which a mark is given.
+function saveMark() {
+  const text = $("number").value.normalize("NFKC").trim().replace(",", ".");
+  if (!text) return $("number").focus();
+  if (busy || !shown || typedEarly) {
+    $("number").value = "";
+    $("number").focus();
+    return warn(`The mark ${text} was not saved, because it was typed before an answer could be read.`);
   }
   act(async () => {
-    if (score !== null && !(score >= 0 && score <= shown.points)) {
+    const typed = /^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) <= shown.points;
+    const score = typed ? Number(text) : text === "=" ? scoreOf(shown) : null;
+    if (score === null) {
       throw new Error(`Not saved. A mark here is a number from 0 to ${points(shown.points)}.`);
     }
-    const kept = score === null ? {} : { score };
-    const given = score ?? shown.entry.score ?? shown.automatic;
-    await save({ ...kept, flagged: false }, `${points(given)} of ${points(shown.points)}`);
+    const values = { score: typed ? score : shown.entry.score, flagged: false };
+    await save(values, `${points(score)} of ${points(shown.points)}`);
     await moveOn();
   });
-}
-
-function keep() {
-  if (shown && (shown.entry.score ?? shown.automatic) !== null) mark(null);
 }
 
 async function clear() {
   if (!shown || shown.entry.score === null) return;
   await save({ score: null, flagged: true }, "no mark");
   await refresh();
-  await show(shown.id);
+  await show([shown.id]);
 }
 
 async function undo() {
   if (isEdited()) {
-    $("comment").value = shown.entry.comment;
-    drawTools();
+    setAside = shown.entry.comment;
     return tell("Undid the comment.");
   }
   const change = sitting.undo.at(-1);
@@ -257,19 +280,29 @@ async function undo() {
   }
   sitting.undo.pop();
   await refresh();
-  await visit(change.id);
+  await visit([change.id]);
   tell(`Undid the last change to answer ${placeOf(change.id) + 1}.`);
 }
 
-function setComment(parts) {
-  $("comment").value = parts.join("\n\n");
-  drawTools();
+// ---- Comments that were used before
+
+// If the last paragraph is part of some earlier comments, only those are offered.
+function offered() {
+  const all = sitting.comments.map(([text]) => text);
+  const last = paragraphs(draft()).at(-1);
+  const narrows = last && !all.includes(last);
+  const found = narrows ? all.filter((text) => text.toLowerCase().includes(last.toLowerCase())) : [];
+  return found.length ? { texts: found, search: last } : { texts: all, search: null };
 }
 
 function toggle(text) {
-  if (!text || !shown?.takesComment || busy) return;
+  if (busy || !shown) return;
+  const { search } = offered();
   const parts = paragraphs(draft());
-  setComment(parts.includes(text) ? parts.filter((part) => part !== text) : [...parts, text]);
+  const others = parts.filter((part) => part !== text && part !== search);
+  $("comment").value = (parts.includes(text) ? others : [...others, text]).join("\n\n");
+  $("number").focus();
+  drawTools();
 }
 
 // ---- Drawing
@@ -279,7 +312,7 @@ const shrink = () => document.querySelector("img.large")?.classList.remove("larg
 function draw(answer) {
   shrink();
   shown = answer;
-  shownAt = performance.now();
+  setAside = answer?.entry.comment ?? "";
   const { answers, held } = sitting;
   const done = answers.filter((a) => !a.waiting).length;
   const later = held ? `, and ${held} not graded yet` : "";
@@ -287,55 +320,52 @@ function draw(answer) {
   $("strip").replaceChildren(...answers.map(({ id, waiting, score }, at) => make("i", {
     className: id === answer?.id ? "here" : waiting ? "" : "done",
     title: `Answer ${at + 1}${waiting ? "" : `: ${points(score)}`}`,
-    onclick: () => act(() => visit(id)),
+    onclick: () => act(() => visit([id])),
   })));
   $("place").textContent = answer ? `Answer ${placeOf(answer.id) + 1}` : "";
-  $("comment").value = answer?.entry.comment ?? "";
-  $("number").value = "";
   if (answer) {
     $("answer").innerHTML = answer.html;
     $("problem").innerHTML = answer.problem;
   }
   $("answer").scrollTop = 0;
-  // Were the comment to lose the keyboard, the rest of its words would be taken for commands.
-  if (document.activeElement !== $("comment")) $("answer").focus();
-  drawTools();
 }
 
+const scoreOf = ({ entry, automatic }) => entry.score ?? automatic;
+
 function stateOf({ entry, automatic }) {
-  if (entry.score === null) {
-    if (automatic === null) return "not marked";
-    return `${points(automatic)} automatically${entry.flagged ? ", in doubt" : ""}`;
-  }
-  return `marked ${points(entry.score)}${entry.flagged ? ", but changed since: look again" : ""}`;
+  const byGrader = automatic === null ? "" : `${points(automatic)} automatically`;
+  if (entry.score === null) return byGrader ? `${byGrader}${entry.flagged ? ", to review" : ""}` : "not marked";
+  if (!entry.flagged) return `marked ${points(entry.score)}`;
+  return `marked ${points(entry.score)} before the work changed${byGrader && `; now ${byGrader}`}`;
 }
 
 function drawTools() {
-  $("controls").disabled = $("reveal").hidden = $("full").disabled = !shown;
+  const score = shown && scoreOf(shown);
+  $("reveal").hidden = $("save").disabled = !shown;
   $("clear").disabled = (shown?.entry.score ?? null) === null;
   $("undo").disabled = !sitting.undo.length && !isEdited();
-  $("comment").disabled = !shown?.takesComment;
   $("unsaved").classList.toggle("shown", isEdited());
   $("state").textContent = shown ? stateOf(shown) : "";
-  const score = shown?.entry.score ?? shown?.automatic ?? null;
+  if (shown?.shared) $("state").append("; another marker has it open");
   $("keep").hidden = score === null;
   $("keep").lastChild.textContent = `Keep ${points(score)}`;
   const parts = paragraphs(draft());
-  $("bank").replaceChildren(...sitting.bank.map((text, at) => text === null ? "" :
+  const uses = new Map(sitting.comments);
+  $("used").hidden = !uses.size;
+  $("bank").replaceChildren(...offered().texts.map((text) =>
     make("button", { className: "row", ariaPressed: parts.includes(text), onclick: () => toggle(text) },
-      COMMENT_KEYS[at] ? make("kbd", {}, COMMENT_KEYS[at].toUpperCase()) : "",
       make("span", {}, text),
-      make("small", {}, sitting.uses.get(text)))));
+      make("small", {}, uses.get(text)))));
   const most = shown?.points ?? sitting.points;
-  const by = most > 9 ? 1 : 0.5;
+  const by = most > 7 ? 1 : 0.5;
   const scores = Array.from({ length: Math.min(most, 30) / by + 1 }, (_, at) => at * by);
+  $("most").textContent = `of ${points(most)}`;
   $("scores").replaceChildren(...scores.map((value) =>
-    make("button", { ariaPressed: value === shown?.entry.score, onclick: () => mark(value) },
-      points(value),
-      by < 1 ? make("kbd", {}, value % 1 ? `⇧${Math.floor(value)}` : value) : "")));
+    make("button", { tabIndex: -1, ariaPressed: value === shown?.entry.score, onclick: () => fill(value) },
+      points(value))));
 }
 
-async function drawEnd() {
+function drawEnd() {
   const tally = new Map();
   for (const { score } of sitting.answers) tally.set(score, (tally.get(score) ?? 0) + 1);
   const bars = [...tally].sort(([a], [b]) => b - a).flatMap(([score, count]) => [
@@ -348,18 +378,26 @@ async function drawEnd() {
   $("problem").replaceChildren();
   $("answer").replaceChildren(
     make("section", { className: "paper" }, make("div", { className: "tally" }, ...bars), onward));
-  onward.focus();
 }
 
 // ---- Keys and buttons
 
-// A digit that may begin a longer mark waits in the box for the rest.
-const mayGoOn = (digits) => Number(digits) > 0 && Number(digits) * 10 <= shown.points;
-
-function openNumber(start) {
-  if (busy) return;
-  $("number").value = start;
+// A button only fills the box, so a double click cannot mark the next answer.
+function fill(text) {
+  noteTyping();
+  typedEarly = !seen;
+  $("number").value = text;
   $("number").focus();
+}
+
+// Text that turns out not to be a number, such as "2 units are wrong", moves whole to the comment.
+function sortTyping(event) {
+  const text = $("number").value;
+  if (event.isComposing || LIKE_A_MARK.test(text)) return;
+  $("number").value = "";
+  $("comment").value = joined($("comment").value, text);
+  $("comment").focus();
+  drawTools();
 }
 
 const ACTIONS = {
@@ -368,74 +406,86 @@ const ACTIONS = {
   next: () => act(moveOn),
   undo: () => act(undo),
   clear: () => act(clear),
-  full: () => mark(shown?.points),
-  keep,
+  save: saveMark,
+  keep: () => fill("="),
   home: () => act(() => {
     history.pushState(null, "", "#");
     return route();
   }),
-  reveal: () => act(() => saveComment().then(() => show(shown.id, true))),
+  reveal: () => act(() => saveComment().then(() => show([shown.id], true))),
   update: () => act(async () => {
     await saveComment();
     tell("Writing the tables and the feedback…");
     tell(await call("update"));
   }),
 };
-const KEYS = {
-  arrowleft: ACTIONS.back,
-  arrowright: ACTIONS.forward,
-  n: ACTIONS.next,
-  z: ACTIONS.undo,
-  x: ACTIONS.clear,
-  f: ACTIONS.full,
-  enter: keep,
-  c: () => $("comment").focus(),
-  m: () => openNumber(""),
-  ".": () => openNumber("."),
-  ",": () => openNumber("."),
-};
 
-function actionOf({ key, code, shiftKey, target }) {
-  if (key === "Enter" && target.closest("a, button, summary")) return null;
-  if (/^\d$/.test(key)) return () => (shown && mayGoOn(key) ? openNumber(key) : mark(Number(key)));
-  if (shiftKey && /^Digit\d$/.test(code)) return () => mark(Number(code.at(-1)) + 0.5);
-  const letter = key.toLowerCase();
-  const at = letter.length === 1 ? COMMENT_KEYS.indexOf(letter) : -1;
-  return at < 0 ? KEYS[letter] : () => toggle(sitting.bank[at]);
+const scroll = (screens) => () => $("answer").scrollBy(0, screens * $("answer").clientHeight);
+const focusOn = (element) => () => (element ?? $("number")).focus();
+
+function escape() {
+  shrink();
+  $("number").focus();
 }
 
-function markTyped() {
-  const text = $("number").value.trim().replace(",", ".");
-  mark(/^(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN);
+// What a key does instead of editing text, if anything.
+function actionOf({ key, shiftKey, ctrlKey, metaKey, altKey, target }) {
+  const inComment = target === $("comment");
+  const editing = inComment || (target === $("number") && target.value.trim());
+  if (altKey) return null;
+  if (key === "Enter") {
+    return target.closest("a, button, summary") || (inComment && shiftKey) ? null : saveMark;
+  }
+  if (ctrlKey || metaKey) return key.toLowerCase() === "z" && !shiftKey && !editing ? ACTIONS.undo : null;
+  if (key === "Escape") return escape;
+  if (key === "PageDown" || key === "PageUp") return scroll(key === "PageUp" ? -0.8 : 0.8);
+  if (target.parentNode === $("bank")) {
+    if (key === "ArrowDown") return focusOn(target.nextSibling ?? target);
+    if (key === "ArrowUp") return focusOn(target.previousSibling);
+  }
+  if (key === "ArrowDown" && $("bank").firstChild) {
+    if (!inComment || target.selectionStart === target.value.length) return focusOn($("bank").firstChild);
+  }
+  if (key === "ArrowLeft" && !editing) return ACTIONS.back;
+  if (key === "ArrowRight" && !editing) return shiftKey ? ACTIONS.next : ACTIONS.forward;
+  return null;
 }
 
 document.addEventListener("keydown", (event) => {
-  const { key, target } = event;
-  if (!sitting || event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
-  if (key === "Escape") {
-    shrink();
-    return $("answer").focus();
-  }
-  let action = null;
-  if (target === $("comment")) {
-    if (key === "Enter" && !event.shiftKey) action = () => $("answer").focus();
-  } else if (target === $("number")) {
-    if (key === "Enter") action = markTyped;
-  } else {
-    action = actionOf(event);
-  }
-  if (!action) return;
-  event.preventDefault();
-  if (!event.repeat || key.startsWith("Arrow")) action();
+  const { key, target, repeat } = event;
+  if (!sitting || event.isComposing) return;
+  const action = actionOf(event);
+  const command = event.metaKey || (event.ctrlKey && !event.altKey); // AltGr is Ctrl and Alt
+  const writes = !action && !command && [...key].length === 1;
+  const heldDown = repeat && (key === "Enter" || action === ACTIONS.undo || (writes && target !== $("comment")));
+  if (action || heldDown) event.preventDefault();
+  if (heldDown) return;
+  if (action) return action();
+  // Wherever the marker last clicked, typing is not lost. A space still presses a button.
+  const presses = key === " " && target.closest("button, summary");
+  if (writes && !presses && !target.matches("input, textarea")) $("number").focus();
 });
 
 for (const [id, action] of Object.entries(ACTIONS)) $(id).onclick = action;
-$("comment").oninput = drawTools;
+$("number").addEventListener("beforeinput", ({ target }) => {
+  noteTyping();
+  const replacesAll = target.selectionEnd - target.selectionStart === target.value.length;
+  typedEarly = !seen || (typedEarly && !replacesAll);
+});
+$("number").addEventListener("input", sortTyping);
+$("number").addEventListener("compositionend", sortTyping);
+$("comment").addEventListener("input", () => {
+  noteTyping();
+  drawTools();
+});
 document.addEventListener("click", ({ target }) => {
   if (target.matches("img")) target.classList.toggle("large");
 });
 addEventListener("beforeunload", (event) => {
   if (busy || isEdited()) event.preventDefault();
+});
+addEventListener("pagehide", () => {
+  fetch("leave", { method: "POST", body: JSON.stringify({ marker: MARKER }), keepalive: true }).catch(() => {});
 });
 addEventListener("hashchange", function follow() {
   if (busy) setTimeout(follow, 50);
