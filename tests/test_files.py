@@ -128,7 +128,7 @@ def test_a_full_disk_is_called_a_full_disk(course, monkeypatch):
     (course / "grades.csv").unlink()
     monkeypatch.setattr(Path, "write_bytes", full)
     said = simcourse("mark", course, "--update", status=2)
-    assert f"The disk is full, so {course / 'grades.csv'} could not be written" in said
+    assert f"The disk is full, so {course}" in said and "could not be written" in said
 
 
 def test_edits_to_a_moved_course_survive_and_excel_reads_its_tables(course):

@@ -10,10 +10,10 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from playwright.sync_api import expect
 
-from helpers import cli
+from helpers import cli, files
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.exercises import registry
@@ -74,6 +74,12 @@ def bare_site(site, tmp_path_factory):
         answer.source = answer.source.replace("### END", f"# {PLANTED[0]}\n    ### END")
         test.source = f"### BEGIN HIDDEN TESTS\n{PLANTED[1]}\n### END HIDDEN TESTS\n{test.source}"
         cells["traffic_lights"].source += f" {PLANTED[2]}"
+        hidden = f"### BEGIN HIDDEN TESTS\nprint('{PLANTED[1]}')\n### END HIDDEN TESTS"
+        marking = {**test.metadata.nbgrader, "grade_id": "plain_test"}
+        printed = [new_output("stream", text=PLANTED[1])]
+        notebook.cells.append(
+            new_code_cell(hidden, outputs=printed, metadata={"nbgrader": marking})
+        )
         tagged(notebook, editions.SOLUTION_NOTE)[0].source += f" {PLANTED[3]}"
         notebook.cells[0].source += " platypus\n\n## Why Not, Then?\n\n[Up](#Why-Not,-Then?)"
         drawing = next(cell for cell in notebook.cells if "mystnb" in cell.metadata)
@@ -214,10 +220,10 @@ def test_a_solution_is_shown_only_inside_its_fold(site):
 
 
 def test_the_switch_leaves_no_trace_of_a_solution_in_any_file(bare_site):
-    files = {path: path.read_bytes() for path in bare_site.rglob("*") if path.is_file()}
+    built = {path: path.read_bytes() for path in bare_site.rglob("*") if path.is_file()}
 
     def holding(text):
-        return {path.name for path, content in files.items() if text.encode() in content}
+        return {path.name for path, content in built.items() if text.encode() in content}
 
     assert holding("platypus") == {f"{UNIT}.html", f"{UNIT}.ipynb", "searchindex.js"}
     for text in (*PLANTED, "Why it works", "BEGIN SOLUTION", 'class="solution"'):
@@ -230,6 +236,20 @@ def test_the_switch_leaves_no_trace_of_a_solution_in_any_file(bare_site):
 def test_a_rebuild_removes_its_own_old_pages_and_keeps_other_files(bare_site):
     assert [path.stem for path in (bare_site / "notebooks").iterdir()] == [UNIT]
     assert [(bare_site / name).read_text() for name in MINE] == ["mine"] * 3
+
+
+def test_a_site_of_an_earlier_release_loses_its_solutions_and_keeps_other_files(tmp_path):
+    page = '<script src="_static/documentation_options.js"></script> a solution'
+    ours = {"index.html": page, "notebooks/old.html": page, f"_images/{'0' * 64}.png": "a solution"}
+    mine = {"notebooks/notes.html": "mine", "_images/campus.png": "mine"}
+    out, html = tmp_path / "site", tmp_path / "html"
+    old = {**ours, **mine, ".simcourse-site": "_images\nindex.html\nnotebooks\n"}
+    files.create({html / "index.html": "new", **{out / name: old[name] for name in old}})
+    build._publish(html, out)
+    left = {path.relative_to(out).as_posix(): path for path in out.rglob("*.*")}
+    shown = {name: path.read_text() for name, path in left.items() if not name.startswith(".")}
+    assert shown == {"index.html": "new", **mine}
+    assert {name: (tmp_path / "site-before-upgrade" / name).read_text() for name in ours} == ours
 
 
 def test_a_guide_links_to_pages_and_never_to_the_files_of_the_repository(bare_site):
