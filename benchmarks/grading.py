@@ -75,7 +75,7 @@ def grade(course: Path, students: dict[str, Any]) -> Cost:
     rows, wrong = grades(course), []
     for student, planted in students.items():
         wanted = ("" if planted.score is None else f"{planted.score:g}", planted.status)
-        if (got := (canvas[student.split("_")[1]], rows[student]["status"])) != wanted:
+        if (got := (canvas.get(student.split("_")[1], ""), rows[student]["status"])) != wanted:
             wrong.append(f"{student}: {got}, not {wanted}")
     if wrong:
         sys.exit("\n".join(["Not as planted:", *wrong]))

@@ -61,7 +61,7 @@ def test_each_accident_ends_as_planted(graded, kind):
     assert (row["score"], row["status"]) == (wanted, planted.status), row["note"]
     assert planted.note in row["note"]
     assert row["late"] == "yes" * planted.late
-    assert graded.canvas[student.split("_")[1]] == wanted
+    assert graded.canvas.get(student.split("_")[1], "") == wanted
     if planted.lost is None:
         assert "has no score" in graded.page(kind)
         return
@@ -82,7 +82,7 @@ def test_every_file_is_accounted_for_and_the_download_is_unchanged(graded):
 def test_what_lacks_a_mark_is_said_aloud(graded):
     unscored = sum(planted.score is None for planted in graded.students.values())
     assert f"{unscored} unreadable" in graded.said
-    assert f"Left blank, as they have no score ({unscored})" in graded.exported
+    assert f"Given no grade, as they have no score ({unscored})" in graded.exported
     assert "await manual marking" in graded.exported
     assert graded.grades[graded.ids["stripped"]]["awaiting_manual"] == "2"
     assert graded.grades[graded.ids["blank"]]["awaiting_manual"] == "0"
