@@ -88,9 +88,11 @@ def bare_site(site, tmp_path_factory):
     guide = (
         f"# A guide\n\n[Unit](../notebooks/{UNIT}.ipynb), [home](../README.md) and "
         f"[the source](../solutions/{UNIT}.ipynb).\n\n"
-        f"[A section](../notebooks/{UNIT}.ipynb#Why-Not,-Then?)\n"
+        f"[A section](../notebooks/{UNIT}.ipynb#Why-Not,-Then?)\n\n"
+        "![The marking page](marking.png)\n"
     )
     root = small_course(tmp_path_factory.mktemp("course"), plant, guide)
+    (root / "docs/marking.png").write_text(f"A rubric about the {PLANTED[2]}")
     out = shutil.copytree(site, root / "site")
     for name in MINE:
         (out / name).write_text("mine")

@@ -28,6 +28,7 @@ _CAPTIONS = {
 }
 _FIRST_GUIDES = {"learners": 0, "instructors": 1}
 _LINK = re.compile(r"(?<!!)\[([^\]]+)\]\((\.\./[^)#\s]*)(#[^)\s]*)?\)")
+_PICTURE = re.compile(r"!\[[^\]]*\]\([^)\s]+\.png\)")
 _ANCHOR = re.compile(r"(\]\((?:[^():#\s]*\.ipynb)?#)([^)\s]+)")
 
 
@@ -39,7 +40,7 @@ def write(source: Path, root: Path, solutions: bool, runnable: bool) -> None:
             caption: [name for name in notebooks if name.rpartition("/")[0] == folder]
             for folder, caption in _CAPTIONS.items()
         },
-        "Guides": _guides(source, root / "docs"),
+        "Guides": _guides(source, root / "docs", solutions),
         "Library reference": _reference(source),
     }
     trees = [_contents(caption, names) for caption, names in parts.items() if names]
@@ -86,7 +87,9 @@ def _with_site_anchors(markdown: str) -> str:
     return _ANCHOR.sub(lambda m: m[1] + re.sub(r"[^\w-]", "", unquote(m[2]).lower()), markdown)
 
 
-def _guides(source: Path, folder: Path) -> list[str]:
+def _guides(source: Path, folder: Path, solutions: bool) -> list[str]:
+    """A screenshot can show a rubric or a model answer, so pictures come only with `solutions`."""
+
     def relink(match: re.Match[str]) -> str:
         """The README is the front page. A link to another file outside the book becomes text."""
         target = match[2]
@@ -98,8 +101,10 @@ def _guides(source: Path, folder: Path) -> list[str]:
     paths = sorted(folder.glob("*.md"), key=lambda path: (_FIRST_GUIDES.get(path.stem, 2), path))
     for path in paths:
         text = _LINK.sub(relink, path.read_text("utf-8"))
+        if not solutions:
+            text = _PICTURE.sub("", text)
         _save(source / "docs" / path.name, _with_site_anchors(text))
-    for picture in folder.glob("*.png") if paths else ():
+    for picture in folder.glob("*.png") if paths and solutions else ():
         shutil.copy(picture, source / "docs")
     return [f"docs/{path.stem}" for path in paths]
 
