@@ -19,7 +19,6 @@ _STAMP = "timestamp.txt"
 #: Sakai has a file of the same name, which holds digits alone.
 _DATE = re.compile(rb"\s*\d{4}-\d\d-\d\d")
 _OTHER_STEPS = {"source", "release", "autograded", "feedback"}
-_BAD_STAMP = f"Its {_STAMP} cannot be read, so its time is not known. Give that with --times."
 
 
 def read(files: Sequence[File]) -> Iterator[Handed]:
@@ -41,7 +40,6 @@ def read(files: Sequence[File]) -> Iterator[Handed]:
                 "/".join(rest),
                 attempt=digits(time[:19]),
                 receipt=rest == [_STAMP],
-                doubt=_BAD_STAMP if stamps.get(home, b"").strip() and not time else "",
                 depth=len(root),
                 time=time,
                 assignment=assignment,
@@ -66,7 +64,7 @@ def _bytes(stamp: File) -> bytes:
     try:
         return stamp.read()[:100]
     except Unreadable:
-        return b"?"
+        return b""
 
 
 def _time(stamp: bytes) -> str:
