@@ -89,7 +89,7 @@ class Book:
         for name, raw in wanted.items():
             store.write(course.root / name, raw)
             course.state.staged[name] = digest([raw])
-        store.write(course.release_path(unit.name), edition)
+        course.files.write(course.release_path(unit.name), edition)
         course.save()
 
     def _points(self, unit: str) -> dict[str, float]:

@@ -334,7 +334,8 @@ const scoreOf = ({ entry, automatic }) => entry.score ?? automatic;
 
 function stateOf({ entry, automatic }) {
   const byGrader = automatic === null ? "" : `${points(automatic)} automatically`;
-  if (entry.score === null) return byGrader ? `${byGrader}${entry.flagged ? ", to review" : ""}` : "not marked";
+  if (entry.score === null && automatic === null) return "not marked";
+  if (entry.score === null) return entry.flagged ? `${byGrader}, to review` : byGrader;
   if (!entry.flagged) return `marked ${points(entry.score)}`;
   return `marked ${points(entry.score)} before the work changed${byGrader && `; now ${byGrader}`}`;
 }
@@ -361,7 +362,8 @@ function drawTools() {
   const scores = Array.from({ length: Math.min(most, 30) / by + 1 }, (_, at) => at * by);
   $("most").textContent = `of ${points(most)}`;
   $("scores").replaceChildren(...scores.map((value) =>
-    make("button", { tabIndex: -1, ariaPressed: value === shown?.entry.score, onclick: () => fill(value) },
+    make("button",
+      { tabIndex: -1, ariaPressed: value === shown?.entry.score, onclick: () => fill(value) },
       points(value))));
 }
 
@@ -436,7 +438,9 @@ function actionOf({ key, shiftKey, ctrlKey, metaKey, altKey, target }) {
   if (key === "Enter") {
     return target.closest("a, button, summary") || (inComment && shiftKey) ? null : saveMark;
   }
-  if (ctrlKey || metaKey) return key.toLowerCase() === "z" && !shiftKey && !editing ? ACTIONS.undo : null;
+  if (ctrlKey || metaKey) {
+    return key.toLowerCase() === "z" && !shiftKey && !editing ? ACTIONS.undo : null;
+  }
   if (key === "Escape") return escape;
   if (key === "PageDown" || key === "PageUp") return scroll(key === "PageUp" ? -0.8 : 0.8);
   if (target.parentNode === $("bank")) {
@@ -444,7 +448,8 @@ function actionOf({ key, shiftKey, ctrlKey, metaKey, altKey, target }) {
     if (key === "ArrowUp") return focusOn(target.previousSibling);
   }
   if (key === "ArrowDown" && $("bank").firstChild) {
-    if (!inComment || target.selectionStart === target.value.length) return focusOn($("bank").firstChild);
+    const atEnd = !inComment || target.selectionStart === target.value.length;
+    if (atEnd) return focusOn($("bank").firstChild);
   }
   if (key === "ArrowLeft" && !editing) return ACTIONS.back;
   if (key === "ArrowRight" && !editing) return shiftKey ? ACTIONS.next : ACTIONS.forward;
@@ -457,7 +462,8 @@ document.addEventListener("keydown", (event) => {
   const action = actionOf(event);
   const command = event.metaKey || (event.ctrlKey && !event.altKey); // AltGr is Ctrl and Alt
   const writes = !action && !command && [...key].length === 1;
-  const heldDown = repeat && (key === "Enter" || action === ACTIONS.undo || (writes && target !== $("comment")));
+  const writesMark = writes && target !== $("comment");
+  const heldDown = repeat && (key === "Enter" || action === ACTIONS.undo || writesMark);
   if (action || heldDown) event.preventDefault();
   if (heldDown) return;
   if (action) return action();
@@ -485,7 +491,8 @@ addEventListener("beforeunload", (event) => {
   if (busy || isEdited()) event.preventDefault();
 });
 addEventListener("pagehide", () => {
-  fetch("leave", { method: "POST", body: JSON.stringify({ marker: MARKER }), keepalive: true }).catch(() => {});
+  const body = JSON.stringify({ marker: MARKER });
+  fetch("leave", { method: "POST", body, keepalive: true }).catch(() => {});
 });
 addEventListener("hashchange", function follow() {
   if (busy) setTimeout(follow, 50);
