@@ -122,6 +122,8 @@ def python_in(page: Page, folder: Path) -> Iterator[Python]:
         served = Path(scratch)
         pyodide.copy(folder, served / "pyodide")
         (served / "worker.js").touch()
-        own = [path.name for path in wheels.write(served)]
+        own = wheels.contents()
+        for name, wheel in own.items():
+            (served / name).write_bytes(wheel)
         with static_server(served) as address:
             yield Python(page, address, [*pyodide.PACKAGES, *(address + name for name in own)])
