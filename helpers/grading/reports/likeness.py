@@ -29,6 +29,8 @@ _CAUTION = "A reason to look, not proof."
 _SAME_FILE = "They handed in the same file, as a group would."
 #: For each unit: the clusters in the report, and about how many answers its own page compares.
 _IN_REPORT, _ON_PAGE = 5, 300
+#: The report lists this many of a cluster's pairs.
+_PAIRS_IN_REPORT = 10
 _LONGEST_SHOWN = 4_000
 
 
@@ -39,18 +41,18 @@ def write(course: store.Course, standings: Sequence[Standing]) -> Markup:
         if standing.marks and standing.record.original:
             graded[standing.record.unit].append(standing)
     units = [_findings(course, unit, found) for unit, found in graded.items()]
-    for folder, suffix in (course.root / _PAGES, ".html"), (_memory(course), ".json"):
-        for path in folder.glob(f"*{suffix}"):
-            if path.stem not in graded and (_memory(course) / f"{path.stem}.json").is_file():
-                path.unlink()
+    for stored in _memory(course).glob("*.json"):
+        if stored.stem not in graded:
+            course.files.remove(course.root / _PAGES / f"{stored.stem}.html")
+            stored.unlink()
     rows = [row for unit in units for row in unit["rows"]]
-    spreadsheets.write(course.root / _TABLE, [_COLUMNS.split(","), *rows])
+    course.files.write(course.root / _TABLE, spreadsheets.encode([_COLUMNS.split(","), *rows]))
     return Markup(_render("similar_section.html", units=units)) if units else Markup()
 
 
 def count(course: store.Course) -> int:
     """How many pairs were listed when the reports were last written."""
-    with suppress(FileNotFoundError), (course.root / _TABLE).open(encoding="utf-8") as file:
+    with suppress(FileNotFoundError), (course.root / _TABLE).open(encoding="utf-8-sig") as file:
         return sum(1 for _ in csv.DictReader(file))
     return 0
 
@@ -87,17 +89,21 @@ def _findings(course: store.Course, unit: str, standings: list[Standing]) -> dic
             return dict(found)
     found = _compare(course, unit, records, source) | {"shared": len(standings) - len(records)}
     if found["rows"]:
-        store.write(page, _render("similar.html", unit=found))
+        course.files.write(page, _render("similar.html", unit=found))
     else:
-        page.unlink(missing_ok=True)
+        course.files.remove(page)
     found["clusters"] = [_in_brief(cluster) for cluster in found["clusters"][:_IN_REPORT]]
     store.write(stored, json.dumps(found | {"key": key}))
     return found
 
 
 def _in_brief(cluster: dict[str, Any]) -> dict[str, Any]:
-    strongest = cluster["pairs"][0]
-    return cluster | {"pairs": [strongest | {"answers": strongest["answers"][:1]}]}
+    """Each pair keeps its own evidence, but only the strongest keeps an answer to compare."""
+    listed = cluster["pairs"][:_PAIRS_IN_REPORT]
+    brief = [
+        pair | {"answers": pair["answers"][:1] if pair is listed[0] else []} for pair in listed
+    ]
+    return cluster | {"pairs": brief}
 
 
 def _compare(
@@ -139,7 +145,11 @@ def _compare(
         "threshold": evidence.threshold(len(answers)),
         "cluster_count": len(clusters),
         "clusters": [
-            {"members": _members(cluster), "pairs": [side_by_side(pair) for pair in chosen]}
+            {
+                "members": _members(cluster),
+                "pair_count": len(cluster),
+                "pairs": [side_by_side(pair) for pair in chosen],
+            }
             for cluster, chosen in zip(clusters, shown)
         ],
         "rows": [

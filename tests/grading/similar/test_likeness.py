@@ -1,6 +1,7 @@
 """similar.csv, the report's section, and each unit's own page."""
 
 import json
+import re
 from collections import Counter
 from dataclasses import replace
 from random import Random
@@ -133,3 +134,29 @@ def test_a_class_full_of_pairs_leaves_the_report_small(course):
     assert len(section) < 20_000 and (course.root / "similar" / f"{UNIT}.html").stat().st_size < 1e6
     appearances = Counter(name for pair in named(course.root) for name in pair)
     assert len(appearances) > 250 and likeness.count(course) <= 300 * pairs.CLOSEST
+
+
+def test_each_pair_of_a_cluster_is_shown_with_its_own_evidence(course):
+    students = with_a_copy()
+    students["borrower"] = students["a07"] | {WRITTEN: students["a03"][WRITTEN]}
+    del students["a07"]
+    section = BeautifulSoup(likeness.write(course, stored(course, UNIT, students)), "html.parser")
+    listed = {f"{r['student']} and {r['other']}": r["evidence"] for r in rows(course.root)}
+    assert {row["cluster"] for row in rows(course.root)} == {"1"} and len({*listed.values()}) > 1
+    page = BeautifulSoup((course.root / "similar" / f"{UNIT}.html").read_bytes(), "html.parser")
+    for shown in section, page:
+        lines = [line.text.strip() for line in shown.select(".pair > summary, p.pair")]
+        said = dict(re.match(r"(.+): evidence (\d+)", line).groups() for line in lines)
+        assert said.items() <= listed.items()
+        assert {name for pair in said for name in pair.split(" and ")} == {
+            *("a03", "copier", "borrower")
+        }
+
+
+def test_an_edited_table_of_pairs_is_kept(course):
+    likeness.write(course, stored(course, UNIT, with_a_copy()))
+    with (course.root / "similar.csv").open("a", encoding="utf-8") as table:
+        table.write("I have spoken to both.\n")
+    likeness.write(course, stored(course, UNIT, honest(UNIT) | {"copier": {}}))
+    assert "spoken to both" in (course.root / "similar (yours).csv").read_text("utf-8-sig")
+    assert likeness.count(course) == 0
