@@ -221,7 +221,7 @@ def test_a_solution_is_shown_only_inside_its_fold(site):
     assert not any(piece in page.get_text() for piece in pieces)
 
 
-def test_the_switch_leaves_no_trace_of_a_solution_in_any_file(bare_site):
+def test_the_default_leaves_no_trace_of_a_solution_in_any_file(bare_site):
     built = {path: path.read_bytes() for path in bare_site.rglob("*") if path.is_file()}
 
     def holding(text):
