@@ -1,12 +1,9 @@
-"""Writes tables that a spreadsheet opens without running anything in them."""
+"""Encodes tables that a spreadsheet opens without running anything in them."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-
-from helpers.grading.book import store
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _HARMLESS = re.compile(r"-?[\d.,]*")
@@ -23,9 +20,3 @@ def encode(rows: Iterable[Sequence[str]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([as_text(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
-
-
-def write(path: Path, rows: Iterable[Sequence[str]], separator: str = ",") -> None:
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows([as_text(cell) for cell in row] for row in rows)
-    store.write(path, text.getvalue())
