@@ -121,7 +121,7 @@ def _widening_ufuncs(apply: Function) -> Function:
 
     def call(ufunc: np.ufunc, /, *args: Any, **kwargs: Any) -> Any:
         if len(args) > ufunc.nin or "out" in kwargs:
-            if args and _is_narrow(args[0]) and not kwargs and _wants_wide(sys._getframe(1)):
+            if not kwargs and _is_narrow(args[-1]) and _wants_wide(sys._getframe(1)):
                 _require_fit(apply(ufunc, *_wide_operands(args[: ufunc.nin])))
             return apply(ufunc, *args, **kwargs)
         try:

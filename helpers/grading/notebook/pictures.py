@@ -31,8 +31,8 @@ TYPES = {
 #: Base 64 may be broken into lines of equal length, as it is in an email.
 _EMBEDDED = re.compile(
     r"data:(?P<type>[\w.+-]{1,40}/[\w.+-]{1,80})(?:;[\w-]+=[\w-]+)?;base64,\s*"
-    r"(?P<base64>(?:[\w+/]{60,76}\n)*+[\w+/=%]+)"
-    r"|data:image/svg\+xml[\w;=-]{0,30},(?P<quoted>%3C[^\s\"]*svg%3E)"
+    r"(?P<base64>(?:[\w+/]{60,76}\n)*+[\w+/=%]*)"
+    r"|data:image/svg\+xml[\w;=-]{0,30},(?P<quoted>%3C(?:(?!data:)[^\s\"])*svg%3E)"
     r"|(?P<address>data:image/svg\+xml[\w;=-]{0,30},)?"
     r"(?P<svg><svg\b(?:[^<]++|<(?!/?svg\b))*+</svg>)",
     re.IGNORECASE | re.ASCII,
@@ -106,7 +106,7 @@ def detach(text: str, attachments: Attachments) -> tuple[str, Attachments]:
     attachments = dict(attachments)
 
     def attach(found: re.Match[str]) -> str:
-        if found["base64"]:
+        if found["type"]:
             kind, data = picture(found["type"], unquote(found["base64"]))
         elif found["quoted"]:
             kind, data = SVG, base64.b64encode(unquote_to_bytes(found["quoted"])).decode()

@@ -50,6 +50,7 @@ class _Renderer(HTMLRenderer):
     def __init__(self, attachments: pictures.Attachments) -> None:
         super().__init__(escape=True)
         self.attachments = attachments
+        self.by_file_name = {_file_name(name): name for name in attachments}
         self.shown: set[str] = set()
 
     def show(self, name: str) -> str:
@@ -67,8 +68,7 @@ class _Renderer(HTMLRenderer):
         address = unquote(unescape(url))
         path = address.removeprefix("attachment:").removeprefix("./")
         # A link often names the folder that a file was in on the student's own computer.
-        same_file = (name for name in self.attachments if _file_name(name) == _file_name(path))
-        name = path if path in self.attachments else next(same_file, None)
+        name = path if path in self.attachments else self.by_file_name.get(_file_name(path))
         if name is None or pictures.is_on_the_web(address):
             return f"{text} {_notice(pictures.link_notice(address))}"
         return self.show(name)

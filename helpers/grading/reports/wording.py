@@ -28,8 +28,8 @@ def remark(mark: Mark, is_exercise: bool) -> str:
     """A sentence on where the mark came from, if that needs saying."""
     if mark.outdated:
         return (
-            "This mark is provisional. It was given before your work, or its automatic result, "
-            "changed, and a marker has yet to look at the version above."
+            "This mark is provisional. Your work or its automatic result has changed since the "
+            "mark was given, and a marker has yet to look at the version above."
         )
     if is_exercise and mark.by_hand:
         return f"A marker gave this exercise {points(mark)}, in place of the automatic mark."
