@@ -209,7 +209,7 @@ def _wide_argument(value: Any) -> Any:
     """An array or a sequence of integers with 64 bits. Any other value stays as it is."""
     if isinstance(value, (list, tuple, range, np.ndarray, np.integer)):
         with suppress(ValueError):  # a ragged list is no array
-            array = value if hasattr(value, "dtype") else np.asarray(value)
+            array: Any = value if hasattr(value, "dtype") else np.asarray(value)
             if array.dtype.kind == "i":
                 return array.astype(np.int64, copy=False)
     return value
