@@ -3,9 +3,10 @@
 import copy
 import inspect
 import io
+import random
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import (
     AbstractContextManager,
     contextmanager,
@@ -20,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from helpers.checks import exceptions, seeds, sources
-from helpers.checks.contract import Case, Exercise, Given
+from helpers.checks.contract import Case, Exercise, Given, Reader
 from helpers.checks.observation import MAX_VALUES, Failure, Outcome, Slip
 from helpers.checks.runs import Returned
 from helpers.checks.shapes import Collector, WrongShape
@@ -46,12 +47,12 @@ class Caller:
 
     def __init__(self, exercise: Exercise, function: Any, seed: int, watchdog: Watchdog) -> None:
         self.exercise = exercise
-        self.function = _with_positional_rng(function)
+        self.function = _by_position(function, exercise.parameters or ["rng"])
         self.home = home_of(function)
         self.seed = seed
         self.watchdog = watchdog
         self.refused: list[str] = []
-        self.results = Collector(exercise.returns)
+        self.results: Reader = Collector(exercise.returns)
         self.room = MAX_VALUES
         self.used_rng = False
         self.overrun: Overrun | None = None
@@ -66,10 +67,14 @@ class Caller:
         purpose = seeds.AUDIT if index is None else seeds.STUDENT
         bits = seeds.stream(self.seed, self.exercise.name, purpose, index or 0)
         before = _position(bits)
-        self.results = Collector(self.exercise.returns, self.room)
+        reader = self.exercise.reader
+        self.results = (
+            reader(case, self.room) if reader else Collector(self.exercise.returns, self.room)
+        )
         outcome: Outcome
         try:
-            outcome = self.watchdog.run(partial(self._call, case, bits, last_call))
+            with global_seeds(bits) if self.exercise.draws == "global" else nullcontext():
+                outcome = self.watchdog.run(partial(self._call, case, bits, last_call))
         except Overrun as overrun:
             self.overrun, cause = overrun, _FILLS_MEMORY if overrun.limit == "memory" else None
             outcome = Failure("timeout", f"your function was stopped: {overrun}.", cause)
@@ -78,6 +83,8 @@ class Caller:
             outcome = Failure("unanswered", text)
         except WrongShape as wrong:
             outcome = Failure("shape", f"your function {wrong}", wrong.cause)
+            if self.exercise.variable:
+                outcome = Failure("shape", str(wrong).replace("returned", "your answer is", 1))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -94,15 +101,11 @@ class Caller:
     def _call(
         self, case: Case, bits: np.random.BitGenerator, last_call: Any
     ) -> tuple[Returned, ...]:
-        args = [replace(x, truth=None) if isinstance(x, Given) else x for x in case.args.values()]
+        given = {**case.args, "rng": sources.source(self.exercise.draws, bits, self.refused)}
+        args = [given[name] for name in self.exercise.argument_names(case)]
+        args = [replace(x, truth=None) if isinstance(x, Given) else x for x in args]
         # Each call gets its own arrays, so that an answer may change them in place.
-        copiers = [
-            (i, value.copy if isinstance(value, np.ndarray) else partial(copy.deepcopy, value))
-            for i, value in enumerate(args)
-            if isinstance(value, (np.ndarray, list, dict))
-        ]
-        if self.exercise.draws != "none":
-            args.append(sources.source(self.exercise.draws, bits, self.refused))
+        copiers = [(i, copier) for i, value in enumerate(args) if (copier := _copier(value))]
         results = self.results
         for calls, context in (case.calls - 1, nullcontext()), (1, last_call or nullcontext()):
             with context:
@@ -115,14 +118,39 @@ class Caller:
         return results.parts()
 
 
-def _with_positional_rng(function: Any) -> Callable[..., Any]:
+def _copier(value: Any) -> Callable[[], Any] | None:
+    """The quickest way to make a copy of an argument, or None if it cannot be changed."""
+    if isinstance(value, (list, tuple, dict)):
+        members = value.values() if isinstance(value, dict) else value
+        if any(hasattr(member, "copy") or isinstance(member, tuple) for member in members):
+            return partial(copy.deepcopy, value)
+    return getattr(value, "copy", None)
+
+
+def _by_position(function: Any, parameters: Sequence[str]) -> Callable[..., Any]:
+    """The function, made to take by position those last `parameters` that it takes by name."""
     try:
-        parameter = inspect.signature(function).parameters.get("rng")
+        taken = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return function
-    if parameter is None or parameter.kind is not parameter.KEYWORD_ONLY:
+    keywords = {each.name for each in taken if each.kind is each.KEYWORD_ONLY}
+    if not (named := [name for name in parameters if name in keywords]):
         return function
-    return lambda *args: function(*args[:-1], rng=args[-1])
+    cut = -len(named)
+    return lambda *args: function(*args[:cut], **dict(zip(named, args[cut:])))
+
+
+@contextmanager
+def global_seeds(bits: np.random.BitGenerator) -> Iterator[None]:
+    """Seed the global generators for these calls, and then put them back as they were."""
+    before = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(int(bits.random_raw()))
+    np.random.seed(bits.random_raw(2).view(np.uint32))  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(before[0])
+        np.random.set_state(before[1])  # noqa: NPY002
 
 
 def _position(bits: np.random.BitGenerator) -> tuple[Any, int]:

@@ -91,11 +91,11 @@ def png(picture: Picture) -> bytes:
     figure = Figure(figsize=(5.6, 2.7), dpi=120, facecolor="white")
     figure.subplots_adjust(left=0.13, right=0.97, bottom=0.18, top=0.89, wspace=0.08)
     with np.errstate(all="ignore"):
-        (_scatter if picture.style == "points" else _outline)(figure, picture)
+        {"points": _scatter, "intervals": _intervals}.get(picture.style, _outline)(figure, picture)
         title = textwrap.shorten(picture.title, 80, placeholder=" ...")
         figure.suptitle(title, fontsize=8.5, y=0.99, parse_math=False)
-        figure.supxlabel(picture.xlabel, fontsize=9, y=0.01)
-        figure.supylabel(textwrap.shorten(picture.ylabel, 42), fontsize=9, x=0.01)
+        figure.supxlabel(textwrap.shorten(picture.xlabel, 90), fontsize=9, y=0.01, parse_math=False)
+        figure.supylabel(textwrap.shorten(picture.ylabel.replace("`", ""), 42), fontsize=9, x=0.01)
         for ax in figure.axes:
             ax.tick_params(labelsize=8)
             ax.spines[["top", "right"]].set_visible(False)
@@ -113,6 +113,9 @@ def _outline(figure: Any, picture: Picture) -> None:
     if picture.style == "histogram":
         ax.stairs(y, x, fill=True, color=palette.SKY, label="yours")
         ax.stairs(wanted_y, wanted_x, color=palette.BLACK, baseline=None, label="expected")
+    elif picture.style == "curve":
+        ax.step(x, y, where="post", color=palette.SKY, linewidth=2.5, label="yours")
+        ax.plot(wanted_x, wanted_y, "o", color=palette.BLACK, markersize=3.5, label="expected")
     else:
         steps = np.diff(np.unique(np.concatenate([x, wanted_x])))
         width = 0.8 * np.median(steps) if len(steps) else 0.8
@@ -120,7 +123,19 @@ def _outline(figure: Any, picture: Picture) -> None:
         ax.plot(wanted_x, wanted_y, "o", color=palette.BLACK, markersize=4, label="expected")
         if np.all(x % 1 == 0):
             ax.locator_params(axis="x", integer=True)
+        if picture.ticks:
+            ax.set_xticks(x, picture.ticks, parse_math=False)
     ax.margins(y=0.2)
+    corner = "upper left" if picture.style == "curve" else "upper right"
+    ax.legend(fontsize=8, frameon=False, ncols=2, loc=corner)
+
+
+def _intervals(figure: Any, picture: Picture) -> None:
+    ax = figure.subplots()
+    (low, high), (least, most) = np.clip(picture.observed, -1e100, 1e100), picture.expected
+    ax.vlines(np.arange(1, len(low) + 1), low, high, palette.SKY, linewidth=3, label="yours")
+    ax.axhline((least[0] + most[0]) / 2, color=palette.BLACK, linewidth=1, label="true value")
+    ax.margins(y=0.25)
     ax.legend(fontsize=8, frameon=False, ncols=2, loc="upper right")
 
 

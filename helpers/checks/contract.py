@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from helpers.checks.findings import Claim
 from helpers.checks.observation import Failure
-from helpers.checks.runs import Run
+from helpers.checks.runs import Returned, Run
 
-Draws = Literal["none", "uniform", "normal", "poisson", "any"]
+#: With "global", an answer may draw from `random`, `np.random` or any other generator.
+Draws = Literal["none", "uniform", "normal", "poisson", "any", "global"]
 Model = Callable[[Run], Iterable[Claim]]
 
 
@@ -78,6 +79,7 @@ class Mistake:
     tag:   named when a finding with this tag fails and nothing more exact explains it.
     loose: the model pins down only part of the output, so it is never named beside another.
     cases: the names of the cases in which `sign`, `model` and `crash` apply, if not in all.
+    credit: the proportion of the points that an answer earns if every run meets `model`.
     """
 
     name: str
@@ -89,9 +91,29 @@ class Mistake:
     tag: str | None = None
     loose: bool = False
     cases: Sequence[str] = ()
+    credit: float = 0.0
 
     def shows_in(self, case: Case) -> bool:
         return not self.cases or any(map(case.answers_to, self.cases))
+
+
+class Reader(Protocol):
+    """Turns the results of one case's calls into numbers.
+
+    `room` is how many more numbers may be kept, and `notes` are remarks for the student.
+    """
+
+    room: int
+
+    @property
+    def calls(self) -> int: ...
+
+    @property
+    def notes(self) -> list[str]: ...
+
+    def add(self, result: Any) -> None: ...
+
+    def parts(self) -> tuple[Returned, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -105,6 +127,10 @@ class Exercise:
     may_use: parts of `helpers` that an answer may call, as dotted prefixes.
     may_ignore: arguments that a right answer can do without.
     reuses_seeds: a right answer may start two generators from one seed, for common random numbers.
+    parameters: the function's parameters, if they are not a case's arguments and then `rng`.
+    reader:  makes the reader for a case and its room, if the results are not plain numbers.
+    variable: the answer is the value of a variable, and not a function.
+    mendable: the check is strict enough that an edit which makes an answer pass shows its mistake.
     """
 
     name: str
@@ -118,9 +144,18 @@ class Exercise:
     may_use: Sequence[str] = ()
     may_ignore: Sequence[str] = ()
     reuses_seeds: bool = False
+    parameters: Sequence[str] = ()
+    reader: Callable[[Case, int], Reader] | None = None
+    variable: bool = False
+    mendable: bool = True
+
+    @property
+    def draws_from_rng(self) -> bool:
+        """Whether an answer must take all of its random numbers from the argument `rng`."""
+        return self.draws not in ("none", "global")
 
     def argument_names(self, case: Case) -> list[str]:
-        return [*case.args, *(["rng"] if self.draws != "none" else [])]
+        return [*self.parameters] or [*case.args, *(["rng"] if self.draws_from_rng else [])]
 
     def signature(self, case: Case) -> str:
         return f"{self.name}({', '.join(self.argument_names(case))})"

@@ -10,6 +10,7 @@ from helpers.checks.findings import Demo
 from helpers.checks.runs import Returned
 
 _LONGEST = 12_000
+_MOST_CALLS = 10_000
 _FOR_A_STEADY_MEAN, _MOST_REPEATS = 1_000, 10
 # Ways of getting numbers out of one call's result: as code, and over all the calls at once.
 _VIEWS: dict[str, Callable[[Returned], Any]] = {
@@ -30,17 +31,24 @@ def literal(value: Any) -> str | None:
     if isinstance(value, (list, tuple)):
         items = [literal(item) for item in value]
         return None if None in items else f"[{', '.join(map(str, items))}]"
+    if isinstance(value, dict):
+        pairs = [(literal(name), literal(item)) for name, item in value.items()]
+        text = ", ".join(f"{name}: {item}" for name, item in pairs)
+        return None if any(None in pair for pair in pairs) else f"{{{text}}}"
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float) and np.isinf(value):
         return repr(value).replace("inf", "np.inf")
-    return repr(value) if isinstance(value, (int, float, str)) else None
+    return repr(value) if isinstance(value, int | float | str | None) else None
 
 
 def _call(exercise: Exercise, case: Case, seed: str) -> str:
-    args = [literal(value) for value in case.args.values()]
-    args += [f"np.random.default_rng({seed})"] if exercise.draws != "none" else []
-    call = f"{exercise.name}({', '.join(map(str, args))})"
-    return "" if None in args or len(call) > _LONGEST else call
+    args = {name: literal(value) for name, value in case.args.items()}
+    if None in args.values() or exercise.variable:
+        return ""
+    args["rng"] = f"np.random.default_rng({seed})"
+    pattern = "{0}={1}" if exercise.parameters else "{1}"
+    listed = ", ".join(pattern.format(name, args[name]) for name in exercise.argument_names(case))
+    return f"{exercise.name}({listed})" if len(listed) <= _LONGEST else ""
 
 
 def plain_call(exercise: Exercise, case: Case, calls: int = 1) -> str:
@@ -54,9 +62,13 @@ def plain_call(exercise: Exercise, case: Case, calls: int = 1) -> str:
 def showing(exercise: Exercise, case: Case, parts: tuple[Returned, ...], demo: Demo) -> str:
     """A line that works out the demo's figure from fresh calls, if its values can be reached."""
     if exercise.draws == "none":
-        call = _call(exercise, case, "")
+        call = _call(exercise, case, "0")
         return call and f"{call}  # {demo.comment}"
     call = _call(exercise, case, "i")
+    if call and demo.view:
+        results = f"[{call} for i in range({min(case.calls, _MOST_CALLS)})]"
+        values = results if demo.view == "result" else f"[{demo.view} for result in {results}]"
+        return f"seen = np.hstack({values}); {demo.figure}  # {demo.comment}"
     for view, values in _views(parts) if call else ():
         if np.shape(values) == np.shape(demo.values) and np.array_equal(values, demo.values):
             calls = case.calls

@@ -9,8 +9,7 @@ import numpy as np
 
 from helpers.checks import seeds
 from helpers.checks.contract import Case, Exercise, Model
-from helpers.checks.findings import LEVEL, Finding
-from helpers.checks.laws import Follows, pooled
+from helpers.checks.findings import LEVEL, Finding, Poolable
 from helpers.checks.observation import Failure, Outcome
 from helpers.checks.runs import Returned, Run
 
@@ -49,7 +48,7 @@ def examine(
     model: Model, trials: Sequence[Trial], undos: Sequence[Callable[[Run], Run]] = ()
 ) -> Iterator[tuple[Case, Finding]]:
     """Every finding with its case, made one at a time so that a caller may stop at a failure."""
-    pools: dict[tuple[str, str], list[tuple[Case, Follows]]] = defaultdict(list)
+    pools: dict[tuple[str, str], list[tuple[Case, Poolable]]] = defaultdict(list)
     for trial in trials:
         run = trial.run()
         for undo in undos:
@@ -57,12 +56,11 @@ def examine(
         for claim in model(run):
             for finding in claim.findings(run.noise):
                 yield trial.case, finding
-            if isinstance(claim, Follows):
-                pools[trial.case.criterion or claim.criterion, claim.what].append(
-                    (trial.case, claim)
-                )
+            if isinstance(claim, Poolable):
+                criterion = trial.case.criterion or claim.criterion
+                pools[criterion, claim.what].append((trial.case, claim))
     for pool in pools.values():
         if len(pool) > 1:
-            worst_case, _ = min(pool, key=lambda member: member[1].p)
-            for finding in pooled([claim for _, claim in pool]):
+            worst_case, worst = min(pool, key=lambda member: member[1].p)
+            for finding in worst.pooled([claim for _, claim in pool]):
                 yield worst_case, finding

@@ -1,8 +1,9 @@
 """The outcome of one test, and the level at which it fails."""
 
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
@@ -19,26 +20,33 @@ EVERYTHING = "*"
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Observed against expected, each as x and y values. A histogram's x values are bin edges."""
+    """Observed against expected, each as x and y values. A histogram's x values are bin edges.
 
-    style: Literal["histogram", "bars", "points"]
+    `ticks` label the bars, if their x values do not. Intervals are given by their lower and upper
+    ends, and what is expected of them is the range in which the true value lies.
+    """
+
+    style: Literal["histogram", "bars", "curve", "points", "intervals"]
     xlabel: str
     ylabel: str
     observed: tuple[np.ndarray, np.ndarray]
     expected: tuple[np.ndarray, np.ndarray]
     title: str = ""
+    ticks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Demo:
     """How a student can see a fault: `figure` is code that sums up `values`, which it calls `seen`.
 
-    `comment` is like "should be about 0.25".
+    `comment` is like "should be about 0.25". If `view` is given, it is the code that takes one of
+    the values from the `result` of a call, and the values themselves are not needed.
     """
 
     values: Any
     figure: str
     comment: str
+    view: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,3 +78,18 @@ class Claim(Protocol):
     """Something that is true of a right answer's output."""
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]: ...
+
+
+class Poolable(ABC):
+    """A claim that is also tested together with those of other cases that have the same `what`.
+
+    `p` is its p-value, once its own findings have been made.
+    """
+
+    criterion: str
+    what: str
+    p: float
+
+    @abstractmethod
+    def pooled(self, claims: Sequence[Self]) -> Iterator[Finding]:
+        """Tests that see errors too small for one case. This claim has the lowest p-value."""

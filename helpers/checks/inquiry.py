@@ -90,7 +90,7 @@ class Inquiry:
         yield from slips.in_code(self.code)
         if self._out_of_order(own, names, outcomes):
             yield slips.wrong_order(self.exercise.signature(case))
-        needed = [i for i, name in enumerate(case.args) if name not in self.exercise.may_ignore]
+        needed = [names.index(name) for name in case.args if name not in self.exercise.may_ignore]
         yield from slips.unused_arguments(own, needed)
         floors = [
             part.place(s) for part in self.code for s in part.steps if s.argrepr in ("//", "//=")

@@ -99,11 +99,13 @@ def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:
     named = causes(exercise, trials, broken, observation.slips, [case for case, _ in failed])
     return replace(
         result,
+        score=max(result.score, 0.0 if broken else _credit(exercise, trials)),
         advice=[cause.advice for cause in named],
         mistakes=[cause.name for cause in named],
         criteria=met,
         picture=telling.picture(exercise, trials, found, failed),
         example=telling.line_of_code(exercise, trials, broken, failed),
+        cases=sorted({case.name for case, _ in (*broken, *failed)}),
     )
 
 
@@ -165,6 +167,17 @@ def _criteria_met(
             tested |= set() if finding.vacuous else {criterion}
             lost |= set() if finding.ok else {criterion}
     return {name: name in tested - lost for name in names}
+
+
+def _credit(exercise: Exercise, trials: list[Trial]) -> float:
+    """The most that is offered for a known mistake which accounts for all of the output."""
+    offers = [
+        mistake.credit
+        for mistake in exercise.mistakes
+        if mistake.credit and mistake.model
+        if all(finding.ok for _, finding in examine(mistake.model, trials))
+    ]
+    return max(offers, default=0.0)
 
 
 def _score(exercise: Exercise, met: dict[str, bool]) -> float:

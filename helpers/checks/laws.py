@@ -6,14 +6,14 @@ The law's cdf turns such values into independent uniforms, so one set of tests s
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from helpers.checks import compare, exact, words
-from helpers.checks.findings import LEVEL, Demo, Finding, Picture
+from helpers.checks.findings import LEVEL, Demo, Finding, Picture, Poolable
 
 DEPENDENT, TOO_REGULAR, REPEATS = "dependent", "too_regular", "repeats"
 _FEWEST = 16
@@ -34,7 +34,7 @@ def table(values: ArrayLike, probs: ArrayLike) -> Any:
 
 
 @dataclass(eq=False)
-class Follows:
+class Follows(Poolable):
     """`values` are independent draws from `law`, a frozen SciPy distribution.
 
     what:         a plural, like "gaps". Claims with the same `what` and criterion are also tested
@@ -128,22 +128,21 @@ class Follows:
             "different; values from a continuous distribution almost never repeat."
         )
 
-
-def pooled(claims: Sequence[Follows]) -> Iterator[Finding]:
-    """Tests of several cases together, which see errors too small for any one of them."""
-    worst = min(claims, key=lambda claim: claim.p)
-    u = np.concatenate([claim.uniforms for claim in claims])
-    if len(u) == 0:
-        return
-    p = exact.uniform_law(u)
-    yield Finding(worst.criterion, p, worst.explain, worst.picture, demo=worst.demo)
-    if p > LEVEL and worst.ordered and len(u) >= 2 * _FEWEST:
-        criterion = worst.independence or worst.criterion
-        # Discrete cases with different laws share no scale of values, so their uniforms stand in.
-        explain = partial(_explain_serial, worst.what, u, u)
-        picture = partial(_lag_picture, worst.what, u)
-        yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
-        yield from _batch_findings(criterion, worst.what, np.concatenate([c.sums for c in claims]))
+    def pooled(self, claims: Sequence[Self]) -> Iterator[Finding]:
+        u = np.concatenate([claim.uniforms for claim in claims])
+        if len(u) == 0:
+            return
+        p = exact.uniform_law(u)
+        yield Finding(self.criterion, p, self.explain, self.picture, demo=self.demo)
+        if p > LEVEL and self.ordered and len(u) >= 2 * _FEWEST:
+            criterion = self.independence or self.criterion
+            # Discrete cases share no scale of values, so their uniforms stand in.
+            explain = partial(_explain_serial, self.what, u, u)
+            picture = partial(_lag_picture, self.what, u)
+            yield Finding(criterion, exact.serial(u), explain, picture, DEPENDENT)
+            yield from _batch_findings(
+                criterion, self.what, np.concatenate([c.sums for c in claims])
+            )
 
 
 def _chance_of_a_tie(law: Any) -> float | None:

@@ -11,10 +11,11 @@ import tokenize
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any
 
-from helpers.checks import edits
+from helpers.checks import edits, misreadings
 from helpers.checks.bytecode import place, with_helpers
 from helpers.checks.caller import Caller, quietly
 from helpers.checks.contract import Case, Exercise
@@ -40,7 +41,8 @@ def may_help(exercise: Exercise, observation: Observation, verdict: Verdict) -> 
     exact = {slip.name for slip in observation.slips if slip.sure}
     exact |= {mistake.name for mistake in exercise.mistakes if not mistake.tag}
     slow = any(getattr(outcome, "kind", "") == "timeout" for outcome in observation.outcomes)
-    return verdict.verdict == "not yet" and not slow and exact.isdisjoint(verdict.mistakes)
+    failed = verdict.verdict == "not yet" and exercise.mendable
+    return failed and not slow and exact.isdisjoint(verdict.mistakes)
 
 
 def with_mend(
@@ -49,7 +51,7 @@ def with_mend(
     """The observation, with a sure slip added if one edit makes the function pass."""
     cases, clock = draw_cases(exercise, seed), Watchdog(call_seconds)
 
-    def passing(copy: FunctionType, chosen: list[tuple[int, Case]], seed: int) -> bool:
+    def passing(copy: Any, chosen: list[tuple[int, Case]], seed: int) -> bool:
         caller = Caller(exercise, copy, seed, Watchdog(call_seconds * _BRIEF))
         outcomes = ((i, case, caller.attempt(case, i)) for i, case in chosen)
         return all(passes(exercise, seed, *outcome, _CLEARLY) for outcome in outcomes)
@@ -64,7 +66,7 @@ def with_mend(
         # An edit that only changes the luck of a nearly right answer seldom passes two seeds.
         rounds = [([(index, glance)], seed), ([(index, case)], seed), ([*enumerate(cases)], seed)]
         rounds.append(([*enumerate(draw_cases(exercise, seed + 1))], seed + 1))
-        for slip, copy in _edited_copies(function):
+        for slip, copy in chain(misreadings.undone(exercise, function, cases), _edited(function)):
             if clock.seconds() > call_seconds * _SEARCH:
                 break
             if all(passing(copy, *arguments) for arguments in rounds):
@@ -72,7 +74,7 @@ def with_mend(
     return observation
 
 
-def _edited_copies(function: Any) -> Iterator[tuple[Slip, FunctionType]]:
+def _edited(function: Any) -> Iterator[tuple[Slip, FunctionType]]:
     """The function after each edit to it, or to one of the student's functions that it calls."""
     family = with_helpers(function)
     for member in family:

@@ -2,6 +2,8 @@
 
 import io
 import time
+from contextlib import suppress
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -15,15 +17,12 @@ from helpers.checks.leftovers import Surroundings
 from helpers.checks.observation import RULE_BREAKS, Failure, Observation, Outcome
 from helpers.checks.pace import Pace, Progress
 from helpers.checks.runs import Returned
+from helpers.checks.shapes import WrongShape
 from helpers.checks.watchdog import CALL_SECONDS, LEEWAY, TOTAL_FACTOR, Watchdog
 
 _STOPS_THE_PROBE = ("unanswered", "timeout", *RULE_BREAKS)
 # Processor seconds after which an answer is slow: if it is known why, and if it is not.
 _SLOW, _VERY_SLOW = 2.0 * LEEWAY, 5.0 * LEEWAY
-_COLUMN = (
-    "Your numbers came with an extra dimension, as a column or as a list of one-element arrays, "
-    "and the check read them as a plain list. Other code may not: `np.ravel` flattens them."
-)
 
 
 def draw_cases(exercise: Exercise, seed: int) -> list[Case]:
@@ -42,6 +41,11 @@ def probe(
 
     If it is slow, `progress` is told how far it has got, about once a second.
     """
+    if exercise.variable:
+        if function is ...:
+            text = "Replace the three dots with your code, and run that cell again."
+            return Observation.failed("unanswered", text)
+        function = partial(lambda value: value, function)
     if not callable(function):
         text = f"{exercise.name} should be a function, but it is a {type(function).__name__}."
         return Observation.failed("error", text)
@@ -68,7 +72,7 @@ class _Probe:
         self.began = self.told = time.monotonic()
         self.outcomes: list[Outcome] = []
         self.finished: tuple[Returned, ...] = ()
-        self.flattened = False
+        self.notes: list[str] = []
 
     def observe(self, printed: io.StringIO) -> Observation:
         generator = rules.GlobalGenerator()
@@ -80,7 +84,7 @@ class _Probe:
             else:
                 # Randomness from elsewhere earns 0, but the student should hear of other faults.
                 self._try_all(printed)
-                if self.caller.exercise.draws != "none" and generator.was_drawn_from():
+                if self.caller.exercise.draws_from_rng and generator.was_drawn_from():
                     broken_rule = rules.GLOBAL_GENERATOR
         shown, notes = printed.getvalue(), self._notes()
         slips += self.inquiry.slips(self.outcomes)
@@ -95,17 +99,14 @@ class _Probe:
                 break
 
     def _keep(self, outcome: Outcome, index: int | None, printed: io.StringIO) -> None:
-        self.flattened |= self.caller.results.flattened
+        self.notes += self.caller.results.notes
         if isinstance(outcome, Failure) and outcome.kind == "timeout" and outcome.call:
-            self.finished = self.caller.results.parts()
+            with suppress(WrongShape):
+                self.finished = self.caller.results.parts()
         self.outcomes.append(self.inquiry.explained(outcome, index, printed.getvalue()))
 
     def _notes(self) -> tuple[str, ...]:
-        notes, seconds, report = (
-            [_COLUMN] * self.flattened,
-            self.watchdog.seconds(),
-            self.pace.report(),
-        )
+        notes, seconds, report = self.notes[:1], self.watchdog.seconds(), self.pace.report()
         last = self.outcomes[-1]
         if isinstance(last, Failure) and last.kind == "timeout":
             notes += [report] if report and not last.cause else []

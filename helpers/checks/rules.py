@@ -20,6 +20,12 @@ _SAME_SEED = Slip(
     "Your function makes several generators from one seed, so they all give the same random "
     "numbers. Draw everything from `rng` itself.",
 )
+_OWN_SEED = Slip(
+    "reseeds",
+    "Your function sets a seed each time that it is called, so every call gives the same result. "
+    "Set the seed once, outside the function.",
+    sure=False,
+)
 GLOBAL_GENERATOR = Failure(
     "ignores_rng", f"Your function draws from NumPy's global generator (np.random...). {_USE_RNG}"
 )
@@ -66,7 +72,8 @@ def _global_state() -> list[bytes]:
 def audited(caller: Caller, case: Case, around: Surroundings) -> tuple[Failure | None, list[Slip]]:
     """The rule that is broken or the reason to go no further, and the slips seen on the way."""
     exercise = caller.exercise
-    case = replace(case, calls=min(case.calls, 3 if any(exercise.returns.values()) else 60))
+    quick = not any(exercise.returns.values()) and (case.calls >= 1_000 or not exercise.reader)
+    case = replace(case, calls=min(case.calls, 60 if quick else 3))
     audit = Audit(exercise, caller.home, caller.refused)
     first = caller.attempt(case, None)
     if isinstance(first, Failure) and first.kind in ("unanswered", "timeout"):
@@ -91,7 +98,10 @@ def audited(caller: Caller, case: Case, around: Surroundings) -> tuple[Failure |
     repeatable = not isinstance(second, Failure) and _same(first, second)
     if not repeatable and (kept := around.kept_state()):
         slips.append(kept)
-    if isinstance(second, Failure) or exercise.draws == "none":
+    if exercise.draws == "global" and repeatable and audit.mentions_seeding:
+        other = caller.attempt(case, 0)
+        slips += [_OWN_SEED] if not isinstance(other, Failure) and _same(first, other) else []
+    if isinstance(second, Failure) or not exercise.draws_from_rng:
         return None, slips
     if len(set(audit.seeds)) < len(audit.seeds) and caller.used_rng and not exercise.reuses_seeds:
         slips.append(_SAME_SEED)

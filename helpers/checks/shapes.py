@@ -10,11 +10,14 @@ from helpers.checks.observation import MAX_VALUES, Slip
 from helpers.checks.runs import Returned
 
 _NUMBERS = (float, int, np.floating, np.integer, np.bool_)
-_MOST_YIELDED = 500_000
+MOST_YIELDED = 500_000
 _WANTED = ("a single number", "a one-dimensional array or list", "a two-dimensional array")
+_COLUMN = (
+    "Your numbers came with an extra dimension, as a column or as a list of one-element arrays, "
+    "and the check read them as a plain list. Other code may not: `np.ravel` flattens them."
+)
 
-
-_NO_RETURN = Slip("missing_return", "Does every path through your function end in `return`?")
+NO_RETURN = Slip("missing_return", "Does every path through your function end in `return`?")
 
 
 class WrongShape(Exception):
@@ -33,11 +36,11 @@ class Collector:
         self.room = room
         self.columns: list[list[Any]] = [[] for _ in returns]
         self.calls = 0
-        self.flattened = False
+        self.notes: list[str] = []
 
     def add(self, result: Any) -> None:
         if result is None:
-            raise WrongShape("returned None.", _NO_RETURN)
+            raise WrongShape("returned None.", NO_RETURN)
         parts = (result,) if len(self.returns) == 1 else self._unpack(result)
         for column, part, (name, dimensions) in zip(self.columns, parts, self.returns):
             if dimensions == 0 and isinstance(part, _NUMBERS):
@@ -70,16 +73,16 @@ class Collector:
         if isinstance(result, list) and len(result) and np.iterable(result[0]):
             advice += " Keep each in a list of its own, and not together in one list."
         raise WrongShape(
-            f"returned {_kind(result)}; it should return {wanted} things.",
+            f"returned {kind_of(result)}; it should return {wanted} things.",
             Slip("wrong_number_of_results", advice),
         )
 
     def _array(self, part: Any, name: str, dimensions: int) -> np.ndarray:
         if isinstance(part, Iterator):
-            part = list(islice(part, _MOST_YIELDED + 1))
-            if len(part) > _MOST_YIELDED:
+            part = list(islice(part, MOST_YIELDED + 1))
+            if len(part) > MOST_YIELDED:
                 raise WrongShape(
-                    f"yielded over {_MOST_YIELDED:,} numbers in one call, far too many."
+                    f"yielded over {MOST_YIELDED:,} numbers in one call, far too many."
                 )
         array = _floats(part)
         if array is not None and dimensions == 0 and array.size == 1:
@@ -89,14 +92,16 @@ class Collector:
             and 0 < dimensions == array.ndim - 1
             and 1 in (array.shape[0], array.shape[-1])
         ):
-            array, self.flattened = array.squeeze(-1 if array.shape[-1] == 1 else 0), True
+            array, self.notes = array.squeeze(-1 if array.shape[-1] == 1 else 0), [_COLUMN]
         if array is None and dimensions == 1 and (array := _one_by_one(part)) is not None:
-            self.flattened = True
+            self.notes = [_COLUMN]
         if array is None or array.ndim != dimensions:
-            seen = _kind(part) if array is not None else f"{_kind(part)}, not readable as numbers"
+            seen = (
+                kind_of(part) if array is not None else f"{kind_of(part)}, not readable as numbers"
+            )
             raise WrongShape(
                 f"returned {seen}; {name} should be {_WANTED[dimensions]}.",
-                _why_misshapen(part, array, dimensions),
+                why_misshapen(part, array, dimensions),
             )
         self.room -= array.size
         if self.room < 0:
@@ -123,7 +128,7 @@ def _one_by_one(part: Any) -> np.ndarray | None:
     return np.array(numbers) if len(numbers) == len(entries) else None
 
 
-def _why_misshapen(part: Any, array: np.ndarray | None, dimensions: int) -> Slip | None:
+def why_misshapen(part: Any, array: np.ndarray | None, dimensions: int) -> Slip | None:
     first = part[0] if isinstance(part, (list, tuple)) and len(part) else part
     if callable(first):
         return Slip(
@@ -181,7 +186,7 @@ def _why_misshapen(part: Any, array: np.ndarray | None, dimensions: int) -> Slip
     return None
 
 
-def _kind(value: Any) -> str:
+def kind_of(value: Any) -> str:
     if isinstance(value, _NUMBERS):
         return "a single number"
     if isinstance(value, np.ndarray):

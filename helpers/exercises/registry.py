@@ -3,6 +3,7 @@
 import difflib
 import pkgutil
 import runpy
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -13,7 +14,7 @@ from helpers.errors import UsageError
 #: An instructor's own exercises are in files like this, beside the notebooks that use them.
 OWN_FILES = "*exercises.py"
 
-_added: dict[str, Exercise] = {}
+_added: dict[str, Callable[[], Exercise]] = {}
 
 
 def _modules(package: str, prefix: str = "") -> dict[str, list[Exercise]]:
@@ -47,8 +48,13 @@ def register(exercise: Exercise) -> Exercise:
         raise UsageError(f"An exercise is named after its function; {exercise.name!r} cannot be.")
     if exercise.name in built_in():
         raise UsageError(f"The course already has an exercise named {exercise.name!r}.")
-    _added[exercise.name] = exercise
+    offer(exercise.name, lambda: exercise)
     return exercise
+
+
+def offer(name: str, make: Callable[[], Exercise]) -> None:
+    """Have `make` give the exercise of this name, even if the course has one too."""
+    _added[name] = make
 
 
 def load_own(folder: Path) -> list[Path]:
@@ -63,10 +69,11 @@ def load_own(folder: Path) -> list[Path]:
 
 
 def find(name: str) -> Exercise:
-    known = built_in() | _added
-    if name in known:
-        return known[name]
-    close = difflib.get_close_matches(str(name), known, n=1)
+    if name in _added:
+        return _added[name]()
+    if name in built_in():
+        return built_in()[name]
+    close = difflib.get_close_matches(str(name), [*_added, *built_in()], n=1)
     advice = (
         f"Did you mean {close[0]!r}?"
         if close

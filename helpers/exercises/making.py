@@ -1,0 +1,309 @@
+"""Makes an exercise's key from its declaration, and confirms that the key judges rightly."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from helpers.checks import seeds, slips, words
+from helpers.checks.bytecode import listings
+from helpers.checks.contract import Case
+from helpers.checks.judge import judge
+from helpers.checks.observation import Failure, Observation
+from helpers.checks.probe import probe
+from helpers.checks.runs import Returned
+from helpers.checks.shapes import WrongShape
+from helpers.errors import UsageError
+from helpers.exercises import sizing, targets
+from helpers.exercises.declaration import Answer, Arguments, Declaration, nearby
+from helpers.exercises.sampling import Sampler
+from helpers.keys import choosing, forms, packing, reader, values
+from helpers.keys.channels import Channel, channels
+from helpers.keys.features import Figures, is_numeric
+from helpers.keys.key import NEARBY, Key, KeyCase, Variant
+
+_Parts = tuple[Returned, ...]
+_MOST_RANDOM_CASES, _MOST_CASES = 30, 400
+#: The figures beside the returned values themselves: in all the cases together, and in any one.
+_FIGURES, _FEWEST_FIGURES = 200, 24
+_LARGEST_ARGUMENTS = 5_000_000
+
+
+class Maker:
+    """With the course's `secret`, the key is the grader's, and it has further cases.
+
+    `texts` are what the notebook says about the exercise. None of the `hidden` functions may go
+    into the key.
+    """
+
+    def __init__(
+        self,
+        declaration: Declaration,
+        secret: str = "",
+        texts: Sequence[str] = (),
+        hidden: Sequence[Any] = (),
+    ) -> None:
+        self.declaration, self.secret = declaration, secret
+        self.texts = [getattr(declaration.model, "__doc__", None) or "", *texts]
+        self.hidden = [declaration.model, *hidden]
+        self.seed = seeds.exercise_seed(f"key {secret}", declaration.name)
+        self.sampler = Sampler(declaration, self.seed)
+        self.rng = np.random.default_rng(self.seed)
+        self._wrong: list[tuple[Answer, Observation]] = []
+
+    @cached_property
+    def key(self) -> Key:
+        declaration = self.declaration
+        cases = declaration.drawn_cases(self.rng, 3)
+        costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
+        habits = self.sampler.habits(cases[:_MOST_RANDOM_CASES])
+        random = habits.draws != "none"
+        if not random and callable(declaration.cases):
+            cases = declaration.drawn_cases(self.rng, 12)
+            costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
+        self._require_suitable(len(cases), random)
+        found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
+        found |= self._nearby(cases, 1 if random else 4)
+        form = self._form([result for _, (_, results) in found.values() for result in results])
+        plans = sizing.plan(declaration, form, list(found.values()), random)
+        pilots = [self.sampler.sample(plan.args, plan.pilot) for plan in plans]
+        samples = [self.sampler.sample(p.args, p.sample) for p in plans] if random else pilots
+        form = self._form([result for results in (*pilots, *samples) for result in results], random)
+        key = Key(
+            declaration.name,
+            {"estimate": "interval", "number": "number"}.get(  # type: ignore[arg-type]
+                declaration.kind, "distribution" if random else "values"
+            ),
+            list(declaration.parameters),
+            habits.draws,
+            form,
+            self._channels(form),
+            [KeyCase(name, self._packed(p.args), p.calls) for name, p in zip(found, plans)],
+            hints=list(declaration.hints),
+            may_use=[*declaration.may_use, *["helpers."] * bool(habits.library)],
+            may_ignore=self._unused(),
+            reuses_seeds=habits.reuses_seeds,
+            tolerance=declaration.tolerance,
+            statistics=self._statistics(cases[0]),
+            invariants=len(declaration.invariants),
+        )
+        self._fill(key, plans, pilots, samples)
+        key.variants = list(self._variants(dataclasses.replace(key)))
+        return key
+
+    def _require_suitable(self, count: int, random: bool) -> None:
+        declaration, most = self.declaration, _MOST_RANDOM_CASES if random else _MOST_CASES
+        if count > most:
+            raise declaration.error(f"it has {count} cases, and at most {most} can be checked.")
+        if declaration.kind == "estimate" and not random:
+            raise declaration.error("an estimate must be random. Declare this with @exercise.")
+        if random and declaration.tolerance is not None:
+            raise declaration.error(
+                "the model answer is random, so its distribution is compared and `tolerance` has "
+                "no meaning. If any accurate estimate should pass, return an interval and declare "
+                "it with @estimate."
+            )
+
+    def _nearby(self, cases: list[Arguments], count: int) -> dict[str, Any]:
+        """Cases that no handout shows, as far as the model answer can deal with them."""
+        found: dict[str, Any] = {}
+        for _ in range(count if self.secret and not callable(self.declaration.cases) else 0):
+            args = nearby(cases, self.rng)
+            if repr(args) not in [
+                repr(other) for other in (*cases, *(a for a, _ in found.values()))
+            ]:
+                with suppress(UsageError, forms.Unreadable):
+                    cost, usual = self.sampler.timed(args), self.sampler.timed(cases[0])
+                    shapes = [
+                        forms.infer(results, False) for results in (cost[1] + usual[1], usual[1])
+                    ]
+                    if shapes[0].optional == shapes[1].optional:
+                        found[f"{NEARBY} {len(found) + 1}"] = args, cost
+        return found
+
+    def _form(self, results: list[Any], random: bool = False) -> forms.Form:
+        declaration = self.declaration
+        if all(result is None for result in results):
+            raise declaration.error("the model answer gives None. Does it lack a `return`?")
+        try:
+            form = forms.infer(results, split_text=random)
+        except (forms.Unreadable, WrongShape) as why:
+            raise declaration.error(
+                f"the model answer gives {why}, which cannot be judged. It should give a number, a "
+                "label, or a tuple, dictionary, list, array or table of those, with the same form "
+                "in every call."
+            ) from None
+        if declaration.kind == "estimate":
+            ends = [r for r in results if np.shape(r) == (2,) and np.asarray(r).dtype.kind in "iuf"]
+            if len(ends) < len(results) or not np.isfinite(ends).all():
+                raise declaration.error("an estimate must return two finite numbers, (low, high).")
+            return forms.Form("record", [forms.Form("value")] * 2, ["low", "high"])
+        return form
+
+    def _channels(self, form: forms.Form) -> list[Channel]:
+        declaration = self.declaration
+        found = channels(form, [] if declaration.kind == "number" else self.texts)
+        return found + [
+            Channel(what) for what in (*declaration.statistics, *declaration.invariants)
+        ]
+
+    def _packed(self, args: Arguments) -> dict[str, Any]:
+        try:
+            packed = {name: packing.pack(value, self.hidden) for name, value in args.items()}
+        except packing.Unpackable as what:
+            raise self.declaration.error(f"its key would have to hold {what}.") from None
+        if len(str(packed)) > _LARGEST_ARGUMENTS:
+            raise self.declaration.error("a case holds over 5 MB of data. Use a smaller one.")
+        return packed
+
+    def _statistics(self, case: Arguments) -> list[list[Any]]:
+        found = []
+        for what, function in (
+            *self.declaration.statistics.items(),
+            *self.declaration.invariants.items(),
+        ):
+            wanted = reader.wanted_by(function)
+            if unknown := [name for name in wanted if name not in case]:
+                raise self.declaration.error(f"{what!r} takes `{unknown[0]}`, which no case gives.")
+            found.append([self._packed({"": function})[""], wanted])
+        return found
+
+    def _unused(self) -> list[str]:
+        """The arguments that the model answer never reads."""
+        names, code = list(self.declaration.parameters), listings(self.declaration.model)
+        return [
+            n for at, n in enumerate(names) if code and any(slips.unused_arguments(code[0], [at]))
+        ]
+
+    def _read(self, key: Key, args: Arguments, results: list[Any]) -> _Parts:
+        assert key.exercise.reader
+        reading = key.exercise.reader(Case(args), math.inf)  # type: ignore[arg-type]
+        for result in results:
+            reading.add(result)
+        return reading.parts()
+
+    def _fill(
+        self, key: Key, plans: list[sizing.Plan], pilots: list[Any], samples: list[Any]
+    ) -> None:
+        """Give the key its bins, and what the model answer gave."""
+        blank = dataclasses.replace(key)
+        read = [self._read(blank, plan.args, results) for plan, results in zip(plans, pilots)]
+        for at, channel in enumerate(key.channels):
+            sizes = np.abs(np.concatenate([parts[at].values for parts in read]))
+            sizes = sizes[sizes < forms.SPECIAL]
+            channel.scale = float(f"{np.quantile([*sizes[:100_000], 0], 0.9) or 1:.0e}")
+        if key.kind == "number":
+            key.tolerance = key.tolerance or _usual_tolerance(read[0])
+            _conceal(key)
+        if key.kind in ("values", "number"):
+            key.results = [self._results(key, at, parts) for at, parts in enumerate(read)]
+            return
+        count, most = len(key.channels) - key.invariants, _FIGURES // len(plans)
+        varies = []
+        for at, (case, plan) in enumerate(zip(key.cases, plans)):
+            pilot = Figures(key.channels, read[at])
+            independent = plan.sized and choosing.are_independent(pilot)
+            case.tables = choosing.tables(pilot, count, max(most, _FEWEST_FIGURES), independent)
+            parts = self._read(blank, plan.args, samples[at])
+            sample = Figures(key.channels, parts)
+            key.results.append([table.count(sample).tolist() for table in case.tables])
+            for table in case.tables:
+                if len((series := sample.of(table.recipe)).values) and is_numeric(series):
+                    table.mean = float(f"{series.values.mean():.6g}")
+            if key.kind == "interval":
+                case.target = targets.of_estimate(self.declaration, plan.args, parts)
+            elif self.declaration.exact:
+                targets.make_exact(
+                    self.declaration, plan.args, case, key.results[at], sample, self.rng
+                )
+            varies.append(any(np.count_nonzero(row) > 1 for row in key.results[at]))
+        self._put_a_random_case_first(key, varies)
+
+    def _put_a_random_case_first(self, key: Key, varies: list[bool]) -> None:
+        """The first case is the one in which a check sees where an answer's randomness is from."""
+        if not any(varies):
+            raise self.declaration.error(
+                "the model answer draws random numbers, but gave the same result in every call. "
+                "Choose cases in which its result varies."
+            )
+        for listed in key.cases, key.results:
+            listed.insert(0, listed.pop(varies.index(True)))
+
+    def _results(self, key: Key, at: int, parts: _Parts) -> Any:
+        if key.kind == "number":
+            return values.sealed(parts, key.tolerance or 0, self.rng.bytes(8).hex())
+        if key.kind == "values":
+            return [part.values.tolist() for part in parts]
+        figures = Figures(key.channels, parts)
+        return [table.count(figures).tolist() for table in key.cases[at].tables]
+
+    def _variants(self, key: Key) -> Iterator[Variant]:
+        """A wrong answer that crashes has no results, and the check explains the crash itself."""
+        for at, wrong in enumerate(self.declaration.wrong_answers):
+            seen = probe(key.exercise, wrong.answer, self.seed + 1 + at)
+            self._wrong.append((wrong, seen))
+            whole = [parts for parts in seen.outcomes if not isinstance(parts, Failure)]
+            if len(whole) == len(key.cases):
+                results = [self._results(key, index, parts) for index, parts in enumerate(whole)]
+                yield Variant(wrong.name, wrong.advice, wrong.credit, results)
+
+    def confirm(self, again: Declaration) -> None:
+        """Raise UsageError unless right answers pass and wrong ones fail.
+
+        `again` is the same declaration from another run of the notebook, as a student's would be.
+        """
+        exercise, seed = self.key.exercise, self.seed - 1
+        result = judge(exercise, probe(exercise, again.model, seed), seed)
+        if not result.passed:
+            raise again.error(f"the model answer fails its own key. {_seen(result)} {_UNSTEADY}")
+        for right in () if self.secret else again.right_answers:
+            result = judge(exercise, probe(exercise, right.answer, seed), seed)
+            if not result.passed:
+                raise again.error(
+                    f"{right.name} is declared right, but it disagrees with the model answer, so "
+                    f"one of the two is wrong. {_seen(result)}"
+                )
+        for at, (wrong, seen) in enumerate(() if self.secret else self._wrong):
+            if judge(exercise, seen, self.seed + 1 + at).passed:
+                raise again.error(
+                    f"{wrong.name} ({wrong.advice!r}) is declared wrong, but it passes. Add a case "
+                    "in which this mistake makes a larger difference, or ask for more `calls`."
+                )
+            for failure in seen.outcomes[:1]:
+                if isinstance(failure, Failure) and failure.kind == "error":
+                    raise again.error(
+                        f"{wrong.name} ({wrong.advice!r}) gives no results by which to recognise "
+                        f"the mistake: with {words.arguments(exercise.cases(self.rng)[0].args)}, "
+                        f"{failure.text}"
+                    )
+
+
+_UNSTEADY = (
+    "If it depends on data that a cell draws at random, give that cell a seed. If it keeps "
+    "something from one call to the next, it cannot serve as a model answer."
+)
+
+
+def _seen(result: Any) -> str:
+    return " ".join(result.seen).replace("our function", "our answer")
+
+
+def _usual_tolerance(parts: _Parts) -> float:
+    """Whole numbers are exact. Otherwise it is a unit in the fourth digit of the smallest."""
+    numbers = np.abs(np.concatenate([part.values for part in parts]))
+    numbers = numbers[(numbers < forms.SPECIAL) & (numbers % 1 != 0) & (numbers > 1e-14)]
+    return 10.0 ** (math.floor(math.log10(numbers.min())) - 3) if len(numbers) else 0.001
+
+
+def _conceal(key: Key) -> None:
+    """Take out of a number's key whatever would hint at the value."""
+    pending = [key.form]
+    for form in pending:
+        form.labels = []
+        pending += form.parts
+    for channel in key.channels:
+        channel.labels, channel.scale = [], 1.0

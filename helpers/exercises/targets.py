@@ -1,0 +1,91 @@
+"""What a key stores beside counts: an estimate's true value, and an exact distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from helpers.checks import words
+from helpers.checks.runs import Returned
+from helpers.exercises.declaration import Arguments, Declaration
+from helpers.keys.features import Figures
+from helpers.keys.intervals import WIDER, Target
+from helpers.keys.key import KeyCase
+from helpers.keys.reader import wanted_by
+
+#: The probability with which each order statistic fails to bound the median.
+_DOUBT = 1e-13
+#: A right interval may miss this much more often than it says.
+_LEEWAY = 0.03
+_EXACT_SAMPLE = 50_000_000
+
+
+def _exact(declaration: Declaration, args: Arguments) -> Any:
+    assert declaration.exact
+    try:
+        return declaration.exact(**{k: args[k] for k in wanted_by(declaration.exact, skip=0)})
+    except Exception as error:
+        raise declaration.error(f"`exact` gave {type(error).__name__}: {error}") from error
+
+
+def _confidence(declaration: Declaration, args: Arguments) -> float:
+    stated = declaration.confidence
+    if stated is None:
+        named = [args[k] for k in ("confidence", "level") if type(args.get(k)) is float]
+        stated = next((value for value in named if 0.5 <= value < 1), 0.95)
+    value = args.get(stated) if isinstance(stated, str) else stated
+    if not (isinstance(value, float) and 0.5 <= value < 1):
+        raise declaration.error(
+            f"`confidence` should be a number such as 0.9, or the name of an argument that holds "
+            f"one, and not {stated!r}."
+        )
+    return value
+
+
+def of_estimate(declaration: Declaration, args: Arguments, parts: tuple[Returned, ...]) -> Target:
+    low, high = parts[0].values, parts[1].values
+    centres, widths, count = np.sort((low + high) / 2), np.sort(high - low), len(low)
+    if widths[0] < 0:
+        raise declaration.error("the model answer returns (high, low). It should be (low, high).")
+    rank = max(int(stats.binom.ppf(_DOUBT, count, 0.5)) - 1, 0)
+    value = float(_exact(declaration, args) if declaration.exact else centres.mean())
+    band = [value, value]
+    if not declaration.exact:
+        # A valid method may have a small bias, and so may the model answer.
+        bias = np.median(widths) / 16
+        band = [min(centres[rank], value) - bias, max(centres[-1 - rank], value) + bias]
+    confidence, missed = _confidence(declaration, args), np.mean((low > value) | (high < value))
+    error = 2 * np.sqrt(missed * (1 - missed) / count)
+    if missed - error > 1 - confidence + 0.08:
+        raise declaration.error(
+            f"with {words.arguments(args)}, only {1 - missed:.0%} of the model answer's intervals "
+            f"contain its long-run value, {words.number(value, 4)}, where {confidence:.0%} should. "
+            "Use more runs, correct the interval, or state its level with `confidence=`."
+        )
+    misses = max(1 - confidence + _LEEWAY, missed + error + _LEEWAY / 2)
+    width, widest = float(np.median(widths)), float(WIDER * widths[-1 - rank])
+    return Target(confidence, list(map(float, band)), float(misses), width, widest)
+
+
+def make_exact(
+    declaration: Declaration,
+    args: Arguments,
+    case: KeyCase,
+    counts: list[list[int]],
+    sample: Figures,
+    rng: np.random.Generator,
+) -> None:
+    """Replace the counts of the returned value by those of a huge sample from `exact`."""
+    main = [at for at, table in enumerate(case.tables) if table.main]
+    main = [at for at in main if not sample.channels[case.tables[at].recipe[1]].length][:1]
+    law = _exact(declaration, args)
+    if not (main and hasattr(law, "cdf")):
+        raise declaration.error(
+            "`exact` should give a frozen SciPy distribution, such as stats.gamma(2.0), and the "
+            "function should return one number from it, or `size` of them."
+        )
+    table = case.tables[main[0]]
+    below = law.cdf(table.edges(sample.of(table.recipe)))
+    chances = np.maximum(np.diff(below, prepend=0, append=1), 0)
+    counts[main[0]] = [*rng.multinomial(_EXACT_SAMPLE, chances / chances.sum()).tolist(), 0]
+    table.mean = float(law.mean()) if np.isfinite(law.mean()) else None

@@ -1,0 +1,138 @@
+"""The claims about a confidence interval: it covers the true value, and it is not too wide."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from helpers.checks import words
+from helpers.checks.contract import Mistake
+from helpers.checks.findings import Demo, Finding, Picture, Poolable
+from helpers.checks.runs import Run
+
+VALID = "a valid interval"
+#: The median width of a right answer's intervals is at most this many times the model answer's.
+WIDER = 1.5
+
+
+@dataclass
+class Target:
+    """What is known of one case.
+
+    band:   the range in which the true value lies.
+    misses: the largest proportion of a right answer's intervals that miss the true value.
+    width:  the median width of the model answer's intervals; `widest`, the most that is allowed.
+    """
+
+    confidence: float
+    band: list[float]
+    misses: float
+    width: float
+    widest: float
+
+
+def _at_least(count: int, trials: int, chance: float) -> float:
+    return float(special.bdtrc(count - 1, trials, chance)) if count else 1.0
+
+
+@dataclass(eq=False)
+class Covers(Poolable):
+    target: Target
+    low: np.ndarray
+    high: np.ndarray
+    criterion: str = VALID
+    what: str = "intervals"
+    p: float = 1.0
+
+    @cached_property
+    def misses(self) -> int:
+        """The misses if the true value is wherever in its range suits the answer best."""
+        least, most = self.target.band
+        slack = 1e-9 * max(abs(least), abs(most))
+        low, high = np.sort(self.low) - slack, np.sort(self.high) + slack
+        values = np.append(low[(low > least) & (low < most)], [least, most])
+        covering = np.searchsorted(low, values, "right") - np.searchsorted(high, values, "left")
+        return len(low) - max(int(covering.max()), 0)
+
+    def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
+        self.p = _at_least(self.misses, len(self.low), self.target.misses)
+        yield self._coverage(self.p)
+        wide = int(np.count_nonzero(self.high - self.low > self.target.widest))
+        width = words.number(self.target.width)
+        shown = Demo(None, "np.median(seen)", f"should be about {width}", "np.diff(result)")
+        p = _at_least(wide, len(self.low), 0.5)
+        yield Finding(VALID, p, self._too_wide, self._picture, demo=lambda: shown)
+
+    def pooled(self, claims: Sequence[Self]) -> Iterator[Finding]:
+        misses, calls = sum(c.misses for c in claims), sum(len(c.low) for c in claims)
+        yield self._coverage(_at_least(misses, calls, max(c.target.misses for c in claims)))
+
+    def _coverage(self, p: float) -> Finding:
+        value = words.number(np.mean(self.target.band), 5)
+        comment, view = (
+            f"should be about {self.target.confidence:g}",
+            "result[0] <= {} <= result[1]",
+        )
+        shown = Demo(None, "seen.mean()", comment, view.format(value))
+        return Finding(VALID, p, self._too_seldom, self._picture, demo=lambda: shown)
+
+    def _too_seldom(self) -> str:
+        value, centres = float(np.mean(self.target.band)), (self.low + self.high) / 2
+        covered = 1 - self.misses / len(self.low)
+        text = (
+            f"only {covered:.0%} of your intervals contain the true value; about "
+            f"{100 * self.target.confidence:g}% should."
+        )
+        if abs(np.median(centres) - value) > 0.8 * centres.std() + np.ptp(self.target.band) / 2:
+            seen, wanted = words.apart(np.median(centres), value)
+            return f"{text} They are centred near {seen}, and the true value is about {wanted}."
+        return (
+            f"{text} They are too narrow: their centres have a standard deviation of "
+            f"{words.number(centres.std())}, and their half-width is typically only "
+            f"{words.number(np.median(self.high - self.low) / 2)}."
+        )
+
+    def _too_wide(self) -> str:
+        seen, wanted = words.apart(np.median(self.high - self.low), self.target.width)
+        return f"your intervals are typically {seen} wide, and a width of about {wanted} is enough."
+
+    def _picture(self) -> Picture:
+        least, most = np.array(self.target.band)[:, None]
+        return Picture(
+            "intervals", "call", "interval", (self.low[:40], self.high[:40]), (least, most)
+        )
+
+
+def mistakes(target: Target, case: str) -> Iterator[Mistake]:
+    """The usual mistakes, as they show in one case of intervals that are rightly centred."""
+    z = special.ndtri((1 + target.confidence) / 2)
+
+    def errors(run: Run) -> float:
+        """The typical half-width, in standard errors of the centre."""
+        low, high = run.parts[0].values, run.parts[1].values
+        centres = (low + high) / 2
+        centred = abs(np.median(centres) - np.mean(target.band)) < target.width / 4
+        return float(np.median(high - low) / 2 / centres.std()) if centred else np.nan
+
+    yield Mistake(
+        "pair_swapped",
+        "The two ends of your interval are the wrong way round. Return (low, high).",
+        sign=lambda run: np.all(run.parts[0].values > run.parts[1].values),
+    )
+    yield Mistake(
+        "quantile_missing",
+        "Your half-width is about one standard error. An interval at this level needs about "
+        f"{z:.3g} standard errors on each side.",
+        sign=lambda run: z > 1.5 and 0.88 < errors(run) < 1.12,
+        cases=[case],
+    )
+    yield Mistake(
+        "not_a_standard_error",
+        "Your half-width is far larger than the error of your estimate. The standard error of a "
+        "mean is the standard deviation of the values divided by the square root of their number.",
+        sign=lambda run: errors(run) > 4 * z,
+        cases=[case],
+    )

@@ -1,0 +1,178 @@
+"""Writes the arguments of a case as JSON, and reads them back.
+
+A function among them, or an author's own statistic, is stored as its source with the values that
+it refers to. It is compiled only when it is first called, which the judge never does.
+"""
+
+import ast
+import base64
+import inspect
+import linecache
+from collections.abc import Callable, Collection
+from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from helpers.checks.contract import Given
+
+
+class Unpackable(Exception):
+    """The message names a value that a key cannot hold."""
+
+
+def pack(value: Any, secret: Collection[Any] = ()) -> Any:
+    """JSON for the value. It must not lead to any of the `secret` functions."""
+
+    def each(values: Any) -> list[Any]:
+        return [pack(member, secret) for member in values]
+
+    if isinstance(value, np.generic):
+        return pack(value.item(), secret)
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+        raw = base64.b64encode(value.astype(value.dtype.newbyteorder("<")).tobytes()).decode()
+        return {"array": [raw, value.dtype.newbyteorder("<").str, value.shape]}
+    if isinstance(value, np.ndarray):
+        return {"objects": each(value.tolist())}
+    if type(value) is list:
+        return each(value)
+    if type(value) in (tuple, set):
+        return {type(value).__name__: each(value)}
+    if type(value) is range:
+        return {"range": [value.start, value.stop, value.step]}
+    if isinstance(value, Fraction):
+        return {"Fraction": [value.numerator, value.denominator]}
+    if isinstance(value, dict):
+        return {"dict": each(map(list, value.items()))}
+    if type(value).__name__ == "DataFrame":
+        columns = {name: value[name].to_numpy() for name in value.columns}
+        return {"DataFrame": each([columns, value.index.tolist()])}
+    if type(value).__name__ == "Series":
+        return {"Series": each([value.to_numpy(), value.index.tolist()])}
+    if type(value).__module__.startswith("scipy.stats") and hasattr(value, "dist"):
+        return {"distribution": each([value.dist.name, value.args, value.kwds])}
+    if isinstance(value, ModuleType):
+        return {"module": value.__name__}
+    if any(value is function for function in secret):
+        raise Unpackable(f"the function {value.__name__}, which students must not get")
+    if imported := _imported(value):
+        return {"imported": imported}
+    if isinstance(value, FunctionType):
+        found = _referred_to(value)
+        defaults = pack(value.__defaults__, secret)
+        return {"function": [source_of(value), pack(found, [*secret, value]), defaults]}
+    raise Unpackable(f"a value of type {type(value).__name__}")
+
+
+def _imported(value: Any) -> list[str]:
+    """The module and name of a function of the libraries that every student has."""
+    name = getattr(value, "__name__", "")
+    for module in ("builtins", "math", "numpy", "scipy.special", "statistics"):
+        if getattr(import_module(module), name, None) is value:
+            return [module, name]
+    return []
+
+
+def _referred_to(function: FunctionType) -> dict[str, Any]:
+    def names(code: CodeType) -> set[str]:
+        inner = (names(part) for part in code.co_consts if isinstance(part, CodeType))
+        return set(code.co_names).union(*inner)
+
+    words = {node.id for node in ast.walk(_definition(function)) if isinstance(node, ast.Name)}
+    home = function.__globals__
+    found = {name: home[name] for name in sorted(names(function.__code__) & words & home.keys())}
+    found |= inspect.getclosurevars(function).nonlocals
+    return {name: value for name, value in found.items() if value is not function}
+
+
+def source_of(function: FunctionType) -> str:
+    """The function's code, without its decorators, annotations and default values."""
+    node = _definition(function)
+    node.args.defaults = []
+    for argument in ast.walk(node.args):
+        if isinstance(argument, ast.arg):
+            argument.annotation = None
+    if isinstance(node, ast.FunctionDef):
+        node.decorator_list, node.returns = [], None
+    return ast.unparse(node)
+
+
+def _definition(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
+    """The smallest definition in the function's file that holds all of its instructions."""
+    code = function.__code__
+    places = [
+        ((line, column), (last, end))
+        for line, last, column, end in code.co_positions()
+        if line and last and column is not None and end
+    ]
+    try:
+        tree = ast.parse("".join(linecache.getlines(code.co_filename, function.__globals__)))
+    except SyntaxError:
+        tree = ast.Module([], [])
+    found = [
+        node
+        for node in ast.walk(tree)
+        if isinstance(node, (ast.FunctionDef, ast.Lambda))
+        and getattr(node, "name", "<lambda>") == code.co_name
+        and all((node.lineno, node.col_offset) <= start for start, _ in places)
+        and all(end <= (node.end_lineno or 0, node.end_col_offset or 0) for _, end in places)
+    ]
+    if not found:
+        raise Unpackable(f"the function {code.co_name}, whose source cannot be found")
+    return found[-1]
+
+
+def compiled(source: str, names: dict[str, Any], defaults: Any = None) -> FunctionType:
+    """The function that `source_of` gave, with `names` as its global variables."""
+    node = ast.parse(source).body[0]
+    name = getattr(node, "name", "function")
+    exec(source if isinstance(node, ast.FunctionDef) else f"{name} = {source}", names)
+    names[name].__defaults__ = defaults
+    return names[name]
+
+
+def unpack(packed: Any) -> Any:
+    if isinstance(packed, list):
+        return [unpack(member) for member in packed]
+    if not isinstance(packed, dict):
+        return packed
+    ((kind, content),) = packed.items()
+    if kind == "function":
+        return _function(*content)
+    return _READERS[kind](unpack(content))
+
+
+def _function(source: str, names: Any, defaults: Any) -> Given:
+    @cache
+    def function() -> FunctionType:
+        return compiled(source, unpack(names), unpack(defaults))
+
+    short = source.startswith("lambda") and len(source) < 60
+    label = source if short else "a function"
+    standalone = short and not defaults and all(name == "np" for name, _ in names["dict"])
+    return Given(lambda *args, **named: function()(*args, **named), label, code=label * standalone)
+
+
+def _distribution(name: str, args: Any, named: Any) -> Any:
+    return getattr(import_module("scipy.stats"), name)(*args, **named)
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "array": lambda x: np.frombuffer(base64.b64decode(x[0]), x[1]).reshape(x[2]).copy(),
+    "objects": np.array,
+    "tuple": tuple,
+    "set": set,
+    "dict": dict,
+    "range": lambda x: range(*x),
+    "Fraction": lambda x: Fraction(*x),
+    "DataFrame": lambda x: import_module("pandas").DataFrame(*x),
+    "Series": lambda x: import_module("pandas").Series(*x),
+    "distribution": lambda x: _distribution(*x),
+    "module": import_module,
+    "imported": lambda x: getattr(import_module(x[0]), x[1]),
+}
