@@ -112,7 +112,7 @@ class Folder:
 
     def write(self, path: Path, content: Content) -> None:
         """Write one file. A user's own version of it is first renamed, and they are told so."""
-        if _holds(path, content):
+        if holds(path, content):
             self._note({path: content})
             return
         if self.is_ours(path):
@@ -138,7 +138,7 @@ class Folder:
 
         If the contents are `complete`, the other files that we wrote here are removed.
         """
-        new = {path: content for path, content in contents.items() if not _holds(path, content)}
+        new = {path: content for path, content in contents.items() if not holds(path, content)}
         self.require_replaceable(new)
         for path in filter(Path.exists, new):
             self._back_up(path)
@@ -166,7 +166,7 @@ class Folder:
     def save(self) -> None:
         entries = sorted((name, digest) for name in self._written for digest in self._written[name])
         text = "".join(_line(name, digest) for name, digest in entries)
-        if not _holds(self.record, text):
+        if not holds(self.record, text):
             write(self.record, text, self.private)
 
     @cached_property
@@ -309,7 +309,7 @@ def _remove_if_empty(folder: Path) -> None:
         folder.rmdir()
 
 
-def _holds(path: Path, content: Content) -> bool:
+def holds(path: Path, content: Content) -> bool:
     return path.is_file() and _digest(path.read_bytes()) == _digest(content)
 
 

@@ -10,7 +10,7 @@ def _release(args: argparse.Namespace) -> int:
     from helpers.course import release, wheel
     from helpers.course.hosts import handout
 
-    units = release.release(args.dir, args.units, args.solutions, args.address)
+    units = release.release(args.dir, args.units, args.solutions, args.address, print)
     print(f"Wrote a handout of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
     packed = args.dir / wheel.name()
     if args.address:

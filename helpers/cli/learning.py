@@ -25,7 +25,7 @@ def _start(args: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> int:
     from helpers.grading import progress
 
-    return 0 if progress.check(args.paths, partial(print, flush=True), args.time_limit) else 1
+    return 0 if progress.check(args.paths, partial(print, flush=True), args.time_limit, args.solutions) else 1
 
 
 def _update(args: argparse.Namespace) -> int:
@@ -46,6 +46,7 @@ def add(commands: options.Commands) -> None:
 
     check = commands.add_parser("check", help="mark your own notebooks, or a whole work folder")
     check.add_argument("paths", nargs="+", type=Path, metavar="NOTEBOOK|FOLDER")
+    options.solutions(check)
     options.time_limit(check)
     check.set_defaults(action=_check)
 

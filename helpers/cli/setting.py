@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+from functools import partial
 from pathlib import Path
 
 from helpers.cli import options
@@ -17,7 +18,8 @@ def _build(args: argparse.Namespace) -> int:
     for path in editions.notebooks_in(solutions, args.units, reference=True) if args.run else ():
         print(f"running {path.name}", flush=True)
         rerun.rerun(path)
-    stale = build.build(solutions, args.notebooks or editions.NOTEBOOKS, args.units, args.check)
+    notebooks, say = args.notebooks or editions.NOTEBOOKS, partial(print, flush=True)
+    stale = build.build(solutions, notebooks, args.units, args.check, say)
     for path in stale:
         print(f"{'out of step' if args.check else 'wrote'}: {path}")
     if args.check and stale:

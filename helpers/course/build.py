@@ -1,7 +1,7 @@
 """Makes the student edition from the solutions, through nbgrader's own preprocessors."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from urllib.parse import unquote
@@ -11,9 +11,11 @@ from nbgrader import preprocessors
 from nbgrader.utils import compute_checksum
 
 from helpers import files
-from helpers.course import editions, handed_out
+from helpers.course import editions, handed_out, keys
+from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
+from helpers.keys.key import SUFFIX
 from helpers.problems import FUNCTIONS
 
 # nbgrader's `generate_assignment`, less the steps that need a gradebook or a course folder.
@@ -33,11 +35,7 @@ _ANSWER_METADATA = ("nbgrader", "tags", "deletable", "editable")
 def without_notes(solution: NotebookNode) -> NotebookNode:
     """A copy that lacks the cells explaining the solutions: what nbgrader takes as the source."""
     notebook = copy.deepcopy(solution)
-    notebook.cells = [
-        cell
-        for cell in notebook.cells
-        if editions.SOLUTION_NOTE not in cell.metadata.get("tags", ())
-    ]
+    notebook.cells = [cell for cell in notebook.cells if not editions.is_note(cell)]
     return notebook
 
 
@@ -59,6 +57,7 @@ def _clear_remains(cell: NotebookNode) -> None:
     if cell.get("id") == editions.STUDENT_CELL:
         cell.source = 'student = ""'
     if cell.metadata.get("nbgrader", {}).get("solution"):
+        cell.source = cell.metadata.get("stub", cell.source)
         kept = {key: value for key, value in cell.metadata.items() if key in _ANSWER_METADATA}
         cell.metadata = NotebookNode(kept)
     text = unquote(cell.source)
@@ -74,7 +73,7 @@ def _require_known_exercises(solution: NotebookNode) -> None:
     for name, points in editions.exercise_points(solution).items():
         if name in personal:
             _require_personal(solution, name, personal[name][0])
-        else:
+        elif not editions.keys_named_in(solution):
             registry.find(name)
         if name not in sources:
             raise UsageError(f"no answer cell has the grade_id {name!r}.")
@@ -113,23 +112,26 @@ def require_nothing_given_away(edition: NotebookNode) -> None:
 
 
 def build(
-    solutions: Path, notebooks: Path, units: Sequence[str] = (), check: bool = False
+    solutions: Path,
+    notebooks: Path,
+    units: Sequence[str] = (),
+    check: bool = False,
+    say: Callable[[str], None] = lambda line: None,
 ) -> list[Path]:
-    """Bring `notebooks` into step, and return the files that differed. `check` writes nothing."""
+    """Bring `notebooks` into step, and return the files that differed. `check` writes nothing.
+
+    `say` is told how sharp each declared exercise's check is, and what goes with each notebook.
+    """
     if solutions.resolve() == notebooks.resolve():
         raise UsageError("The student edition would overwrite the solutions: name another folder.")
     if notebooks.exists() and not notebooks.is_dir():
         raise UsageError(f"{notebooks} is a file; name a folder for the student edition.")
-    sources = editions.notebooks_in(solutions, units, reference=True)
-    wanted = {path.name: path.read_text("utf-8") for path in registry.load_own(solutions)}
-    for path in sources:
-        name = path.relative_to(solutions).as_posix()
-        try:
-            edition = student_edition(editions.read(path), notebooks / name)
-            require_nothing_given_away(edition)
-            wanted[name] = editions.text(edition)
-        except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
-            raise UsageError(f"{path.name}: {error}") from error
+
+    def keys_of(sheet: Sheet, name: str) -> bytes:
+        made = b"" if check else keys.make(sheet, report=say)
+        return (notebooks / name).read_bytes() if sheet.is_source_of(notebooks / name) else made
+
+    wanted = for_students(solutions, units, keys_of, (lambda line: None) if check else say, notebooks)
     contents = {notebooks / name: content for name, content in wanted.items()}
     if check:
         return _out_of_step(notebooks, contents, complete=not units)
@@ -139,15 +141,51 @@ def build(
     return folder.update(contents)
 
 
+def for_students(
+    solutions: Path,
+    units: Sequence[str],
+    keys_of: Callable[[Sheet, str], bytes],
+    say: Callable[[str], None],
+    earlier: Path | None = None,
+) -> dict[str, bytes]:
+    """The student editions, their keys and their files, by their paths within the folder.
+
+    `earlier` is a folder that may hold editions which these replace.
+    """
+    sources = editions.notebooks_in(solutions, units, reference=True)
+    wanted = {path.name: path.read_bytes() for path in registry.load_own(solutions)}
+    for path in sources:
+        place, sheet = path.relative_to(solutions), Sheet(path, solutions)
+        try:
+            edition = student_edition(sheet.solution, earlier and earlier / place)
+            require_nothing_given_away(edition)
+        except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
+            raise UsageError(f"{path.name}: {error}") from error
+        wanted[place.as_posix()] = editions.text(edition).encode()
+        if solutions == editions.SOLUTIONS:
+            continue  # the course's own data are in the package
+        for name, file in sheet.files.handed.items():
+            if name not in wanted or file.parent != solutions:
+                wanted[(place.parent / name).as_posix()] = file.read_bytes()
+        if (remarks := list(sheet.remarks())) or sheet.declared:
+            say(f"{place.as_posix()}:")
+        if sheet.declared:
+            name = place.with_suffix(SUFFIX).as_posix()
+            wanted[name] = keys_of(sheet, name)
+        for line in remarks:
+            say(f"  {line}")
+    return wanted
+
+
 def _within(folder: Path) -> list[Path]:
     return editions.found_in(folder) + editions.reference_in(folder)
 
 
-def _out_of_step(notebooks: Path, contents: dict[Path, str], complete: bool) -> list[Path]:
+def _out_of_step(notebooks: Path, contents: dict[Path, bytes], complete: bool) -> list[Path]:
     differing = [
         path
         for path, content in contents.items()
-        if not path.is_file() or path.read_text("utf-8", "replace") != content
+        if not files.holds(path, content)
     ]
     return differing + [path for path in _within(notebooks) if complete and path not in contents]
 

@@ -27,12 +27,14 @@ HOMEWORK = "homework"
 REFERENCE = "reference"
 #: The id of the cell in which a student types their login.
 STUDENT_CELL = "student"
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 #: The line that a test cell ends with. That of a personal problem begins by naming the problem.
 TEST_LINE = re.compile(
     r'^(?:personal\("(?P<kind>\w+)", "(?P<assignment>[^"\n]+)", student\)\.)?'
-    r"check\((?P<name>\w+)\)\.mark\((?P<points>[\d.]+)\)[ \t]*$",
+    r'check\((?P<name>\w+)(?:, "(?P=name)")?\)\.mark\((?P<points>[\d.]+)\)[ \t]*$',
     re.MULTILINE,
 )
+_LOADS_KEYS = re.compile(r'^load_keys\("([^"\n]+)"\)', re.MULTILINE)
 
 
 def found_in(folder: Path) -> list[Path]:
@@ -42,6 +44,13 @@ def found_in(folder: Path) -> list[Path]:
 
 def reference_in(folder: Path) -> list[Path]:
     return sorted(folder.glob(f"{REFERENCE}/*.ipynb"))
+
+
+def beside_notebooks(folder: Path) -> list[Path]:
+    """The keys, data files and exercise files in a folder of student editions."""
+    found = [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".ipynb"]
+    hidden = (".", "__pycache__")
+    return [p for p in found if not any(x.startswith(hidden) for x in p.relative_to(folder).parts)]
 
 
 def named(units: Sequence[str], stems: Collection[str]) -> list[str]:
@@ -83,6 +92,10 @@ def text(notebook: NotebookNode) -> str:
     return nbformat.writes(notebook) + "\n"
 
 
+def is_note(cell: NotebookNode) -> bool:
+    return SOLUTION_NOTE in cell.metadata.get("tags", ())
+
+
 def grade_id(cell: NotebookNode) -> str:
     return cell.metadata.get("nbgrader", {}).get("grade_id", "")
 
@@ -101,3 +114,9 @@ def personal_problems(notebook: NotebookNode) -> dict[str, tuple[str, str]]:
     tests = [cell for cell in notebook.cells if grade_id(cell).startswith(CHECK_PREFIX)]
     lines = [line for cell in tests for line in TEST_LINE.finditer(cell.source)]
     return {line["name"]: (line["kind"], line["assignment"]) for line in lines if line["kind"]}
+
+
+def keys_named_in(notebook: NotebookNode) -> str:
+    """The name under which a notebook loads its keys, or "" if it declares no exercises."""
+    calls = (_LOADS_KEYS.search(cell.source) for cell in notebook.cells if cell.cell_type == "code")
+    return next((call[1] for call in calls if call), "")

@@ -8,6 +8,7 @@ import re
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}"
 _IN_TEXT = re.compile(rf"# \(?simcourse homework: ({NAME})")
+_WHOLE = re.compile(rf"\A# simcourse homework: {NAME}\n?|\s*\[//\]: # \(simcourse homework: {NAME}\)")
 _IN_ID = re.compile(rf"set--({NAME})--")
 
 
@@ -16,6 +17,10 @@ def on_text(source: str, name: str, code: bool) -> str:
     if code:
         return f"# simcourse homework: {name}\n{source}"
     return f"{source}\n\n[//]: # (simcourse homework: {name})"
+
+
+def removed(source: str) -> str:
+    return _WHOLE.sub("", source)
 
 
 def on_id(cell_id: str, name: str) -> str:

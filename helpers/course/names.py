@@ -1,5 +1,6 @@
 """Which names a cell takes from other cells, and which it gives them."""
 
+import ast
 import re
 import symtable
 import warnings
@@ -9,13 +10,25 @@ from nbformat import NotebookNode
 _MAGIC = re.compile(r"^([ \t]*)[%!].*", re.MULTILINE)
 
 
-def names_in(cell: NotebookNode) -> tuple[set[str], set[str]]:
-    """The global names that it uses but does not define, and those that it defines."""
-    if cell.cell_type != "code":
-        return set(), set()
+def without_magics(source: str) -> str:
+    """Python with the same lines. A line may also begin with % in the middle of a formula."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            tables = [top := symtable.symtable(_MAGIC.sub(r"\1pass", cell.source), "", "exec")]
+            ast.parse(source)
+    except SyntaxError:
+        return _MAGIC.sub(r"\1pass", source)
+    return source
+
+
+def names_in(cell: NotebookNode) -> tuple[set[str], set[str]]:
+    return names_of(cell.source) if cell.cell_type == "code" else (set(), set())
+
+
+def names_of(source: str) -> tuple[set[str], set[str]]:
+    """The global names that the code uses but does not define, and those that it defines."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tables = [top := symtable.symtable(without_magics(source), "", "exec")]
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return set(), set()
     for table in tables:

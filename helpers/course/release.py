@@ -1,8 +1,7 @@
 """Makes a handout: the student notebooks and the package, with no solutions, ready to install."""
 
 import json
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from pathlib import Path
 
@@ -10,7 +9,8 @@ from helpers import files
 from helpers.course import editions, wheel
 from helpers.course.hosts import handout
 from helpers.errors import UsageError
-from helpers.exercises.registry import OWN_FILES
+
+Say = Callable[[str], None]
 
 _README = """\
 # Simulating random processes
@@ -68,19 +68,25 @@ dev-mode-dirs = ["."]
 
 
 def release(
-    folder: Path, units: Sequence[str] = (), solutions: Path | None = None, address: str = ""
+    folder: Path,
+    units: Sequence[str] = (),
+    solutions: Path | None = None,
+    address: str = "",
+    say: Say = lambda line: None,
 ) -> list[str]:
     """Write the handout and return its units. With `solutions`, they are an instructor's own.
 
-    `address` is where the instructor will publish the handout's wheel, for hosts to fetch.
+    `address` is where the instructor will publish the handout's wheel, for hosts to fetch. `say`
+    is told which files go with each notebook.
     """
     address = address and handout.wheel_address(address)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} is not an empty folder. Name a new one for the handout.")
     if folder.resolve().is_relative_to(editions.PACKAGE):
         raise UsageError(f"{folder} is inside the package. Name a folder outside it.")
-    notebooks = _notebooks(units, solutions)
+    notebooks = _notebooks(units, solutions, say)
     stems = [Path(name).stem for name in notebooks if name.endswith(".ipynb")]
+    stems = [stem for stem in stems if f"{editions.REFERENCE}/{stem}.ipynb" not in notebooks]
     for path in editions.reference_in(editions.NOTEBOOKS):
         notebooks[f"{editions.REFERENCE}/{path.name}"] = path.read_bytes()
     own = {name: content for name, content in notebooks.items() if not name.endswith(".ipynb")}
@@ -98,17 +104,14 @@ def release(
     return stems
 
 
-def _notebooks(units: Sequence[str], solutions: Path | None) -> dict[str, bytes]:
-    source = solutions or editions.NOTEBOOKS
-    paths = [*editions.notebooks_in(source, units), *sorted(source.glob(OWN_FILES))]
-    found = {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
+def _notebooks(units: Sequence[str], solutions: Path | None, say: Say) -> dict[str, bytes]:
     if solutions:
-        from helpers.course import build
+        from helpers.course import build, keys
 
-        with tempfile.TemporaryDirectory() as built:
-            build.build(solutions, Path(built), units)
-            return {name: Path(built, name).read_bytes() for name in found}
-    return found
+        return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet), say)
+    source = editions.NOTEBOOKS
+    paths = [*editions.notebooks_in(source, units), *editions.beside_notebooks(source)]
+    return {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
 
 
 def package() -> dict[str, bytes]:

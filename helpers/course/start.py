@@ -10,7 +10,6 @@ from pathlib import Path
 from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
-from helpers.exercises.registry import OWN_FILES
 
 DEFAULT_FOLDER = Path("simcourse-work")
 _STYLE = Path(__file__).with_name("style")
@@ -27,7 +26,7 @@ def copy_notebooks(folder: Path) -> list[Path]:
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file; name a folder to work in.")
     sources = editions.notebooks_in(editions.NOTEBOOKS, reference=True)
-    sources += editions.NOTEBOOKS.glob(OWN_FILES)
+    sources += editions.beside_notebooks(editions.NOTEBOOKS)
     places = {folder / source.relative_to(editions.NOTEBOOKS): source for source in sources}
     new = {path: places[path].read_bytes() for path in places if not os.path.lexists(path)}
     files.create(new, private=True)  # they will hold the learner's answers

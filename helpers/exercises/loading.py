@@ -1,6 +1,7 @@
 """`load_keys`, with which a student's notebook finds the keys of its exercises."""
 
 import shutil
+from functools import partial
 from pathlib import Path
 
 from helpers.errors import UsageError
@@ -16,23 +17,28 @@ _INSTALLED = (
 )
 
 
+def find_keys(notebook: str, folder: Path) -> Path:
+    """The file of keys for the notebook of this name, which lies in `folder`."""
+    name = notebook + SUFFIX
+    for place in [folder, *(root / part for root in _INSTALLED for part in ("", "homework"))]:
+        if (place / name).is_file():
+            return place / name
+    raise UsageError(
+        f"The file {name} is missing. It came with this notebook, and the checks need it. Put it "
+        f"in {folder}, and try again."
+    )
+
+
 def load_keys(notebook: str) -> None:
     """Make a notebook's exercises known to `check` and `hint`.
 
     The keys are looked for beside the notebook, and then in the installed course. In that case,
     the data files that the notebook needs are copied beside it, unless they are there already.
     """
-    name = notebook + SUFFIX
-    folders = [Path.cwd(), *(root / part for root in _INSTALLED for part in ("", "homework"))]
-    folder = next((folder for folder in folders if (folder / name).is_file()), None)
-    if folder is None:
-        raise UsageError(
-            f"The file {name} is missing. It came with this notebook, and the checks need it. Put "
-            f"it in {Path.cwd()}, and run this cell again."
-        )
-    found = KeyFile.read(folder / name)
+    path = find_keys(notebook, Path.cwd())
+    folder, found = path.parent, KeyFile.read(path)
     for key in found.keys.values():
-        registry.offer(key.name, lambda key=key: key.exercise)  # type: ignore[misc]
+        registry.offer(key.name, partial(getattr, key, "exercise"))
     for file in map(Path, found.files):
         if (folder / file).is_file() and not file.exists() and ".." not in file.parts:
             file.parent.mkdir(parents=True, exist_ok=True)

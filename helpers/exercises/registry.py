@@ -2,6 +2,7 @@
 
 import difflib
 import pkgutil
+import re
 import runpy
 from collections.abc import Callable
 from functools import cache
@@ -13,6 +14,11 @@ from helpers.errors import UsageError
 
 #: An instructor's own exercises are in files like this, beside the notebooks that use them.
 OWN_FILES = "*exercises.py"
+_DECLARING = re.compile(
+    r"^\s*(?:from helpers\.exercises import (?:\*|(?:\([^)]*?|.*)\b(?:exercise|estimate|number)\b)"
+    r"|import helpers\.exercises$|from helpers import .*\bexercises\b)",
+    re.MULTILINE,
+)
 
 _added: dict[str, Callable[[], Exercise]] = {}
 
@@ -57,9 +63,25 @@ def offer(name: str, make: Callable[[], Exercise]) -> None:
     _added[name] = make
 
 
-def load_own(folder: Path) -> list[Path]:
-    """Run the instructor's exercise files in a folder, and return their paths."""
+def may_declare(source: str) -> bool:
+    """Whether this code imports `exercise`, `estimate` or `number`."""
+    return bool(_DECLARING.search(source))
+
+
+def declaring_files(folder: Path) -> list[Path]:
+    """The exercise files that hold model answers, and so are never handed out."""
     paths = sorted(folder.glob(OWN_FILES))
+    return [path for path in paths if may_declare(path.read_text("utf-8", "replace"))]
+
+
+def own_files(folder: Path) -> list[Path]:
+    """The exercise files that students get, as they give only a distribution or a rate."""
+    return sorted({*folder.glob(OWN_FILES)} - {*declaring_files(folder)})
+
+
+def load_own(folder: Path) -> list[Path]:
+    """Run the exercise files that students get, and return their paths."""
+    paths = own_files(folder)
     for path in paths:
         try:
             runpy.run_path(str(path), run_name=path.stem)

@@ -21,7 +21,7 @@ from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.intake import attempts, files, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, solved_units
 from helpers.grading.reports import lateness, likeness, publish
-from helpers.grading.run import workers
+from helpers.grading.run import models, workers
 from helpers.grading.run.marking import Marker
 from helpers.grading.sandbox.consent import Consent
 from helpers.grading.sandbox.launcher import launcher
@@ -114,7 +114,7 @@ def grade(
     begins = not store.is_course(out) and (download or not regrade)
     state = store.State() if begins else store.state_of(out)
     store.require_apart(out, [path for path in (download, solutions) if path])
-    solutions = solutions or (Path(state.solutions) if state.solutions else None)
+    solutions = solutions or _remembered(store.Course(out, state))
     private = [path for path in (download, out, editions.SOLUTIONS, solutions) if path]
     with launcher(private) as sandbox, ExitStack() as stack:
         listed = stack.enter_context(files.listing(download, out)) if download else []
@@ -132,7 +132,7 @@ def grade(
         with store.opened(out, create=True) as course, gradebook.opened(course) as book:
             logged = len(changes.log(course))
             changes.settle(course, status.standings(book))
-            course.state.solutions = str(solutions.resolve()) if solutions else ""
+            course.solutions = solutions
             course.state.seconds = seconds or course.state.seconds or CALL_SECONDS
             fates = request.take_in(course)
             if download:
@@ -140,7 +140,9 @@ def grade(
             if not (records := course.records()) and download:
                 raise UsageError(f"{download} holds no notebook; see {out / 'files.csv'}.")
             used = {
-                name: replace(known[name], released=course.release_path(name))
+                name: replace(known[name], released=course.release_path(name)).with_keys(
+                    course.state.seed, course.keys_path(name)
+                )
                 for name in known.keys() & {record.unit for record in records}
             }
             for unit in used.values():
@@ -155,6 +157,8 @@ def grade(
             marker = Marker(sandbox, course.state.seed, course.state.seconds)
             if due:
                 consent.require()  # in case the gradebook has lost marks that the records know of
+                for name in sorted({record.unit for record in due}):
+                    _try_model_answers(used[name], marker, course)
                 _grade_due(workers.Grader(marker, used, course.root), due, jobs or _cores(), book)
             standings = publish.publish(book)
             changed = changes.log(course)[logged:]
@@ -164,6 +168,25 @@ def grade(
                     f"Answers that are alike, for a person to look at: {pairs} in similar.csv."
                 )
             return Batch(standings, len(due), fates, changed, _outdated(standings, used), said)
+
+
+def _remembered(course: store.Course) -> Path | None:
+    if (folder := course.solutions) and not folder.is_dir():
+        raise UsageError(
+            f"This course was graded with the solutions in {folder}, which is no longer there. "
+            "Say where they are now, with --solutions."
+        )
+    return folder
+
+
+def _try_model_answers(unit: Unit, marker: Marker, course: store.Course) -> None:
+    """Once for each version of an instructor's unit. The course's own have their tests."""
+    if unit.own:
+        version = digest([unit.path.read_bytes(), f"{unit.rules} {marker.seconds}".encode()])
+        path = course.trial_path(unit.name)
+        if not path.is_file() or path.read_text("utf-8") != version:
+            models.require_full_marks(marker, unit)
+            store.write(path, version)
 
 
 def _require_solved(units: Collection[Unit], root: Path) -> None:

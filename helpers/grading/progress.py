@@ -13,7 +13,7 @@ from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.notebook.ipynb import Cell, Unreadable, read_cells
-from helpers.grading.notebook.units import Unit, homework_of, identify
+from helpers.grading.notebook.units import Unit, homework_of, identify, solved_units
 from helpers.grading.run.marking import Marked, Marker
 from helpers.grading.sandbox.launcher import launcher
 
@@ -40,13 +40,19 @@ class _Work:
         return [name for name in self.unit.points if not self.marked.results.get(name)]
 
 
-def check(paths: Sequence[Path], say: Callable[[str], None], seconds: float | None = None) -> bool:
+def check(
+    paths: Sequence[Path],
+    say: Callable[[str], None],
+    seconds: float | None = None,
+    solutions: Path | None = None,
+) -> bool:
     """Report on notebooks by exercise and on folders by unit. True only on full automatic marks."""
     for path in paths:
         if not path.exists():
             raise UsageError(f"{path} does not exist.")
     known = [Unit(path, solved=False) for path in editions.found_in(editions.NOTEBOOKS)]
     registry.load_own(editions.NOTEBOOKS)
+    known += [unit for unit in solved_units(solutions).values() if unit.own] if solutions else []
     secret = os.environ.get(seeds.COURSE_SEED_VARIABLE) or secrets.token_hex(32)
     with launcher([]) as sandbox:
         marker = Marker(sandbox, secret, seconds or CALL_SECONDS)
@@ -61,7 +67,10 @@ def _mark(path: Path, known: list[Unit], marker: Marker) -> _Work | None:
     cells = read_cells(path.read_bytes())[0]
     if (unit := _unit_of(path, cells, known)) is None:
         return None
-    return _Work(path, unit, marker.mark(cells, unit, {}, path.parent))
+    unit = unit.with_keys()
+    # If a file that the unit comes with is missing, the notebook runs beside copies of them all.
+    complete = all((path.parent / name).exists() for name in unit.files)
+    return _Work(path, unit, marker.mark(cells, unit, {}, path.parent if complete else None))
 
 
 def _unit_of(path: Path, cells: list[Cell], known: list[Unit]) -> Unit | None:
@@ -74,9 +83,13 @@ def _unit_of(path: Path, cells: list[Cell], known: list[Unit]) -> Unit | None:
             f"is the homework {homework}, but its cells have lost their metadata. Restore that "
             "with `simcourse update NOTEBOOK --from FILE`, where FILE is the homework as you got it"
         )
-    if not set(itself.exercises) <= set(unit.exercises if unit else ()):
+    if unit and unit.own and unit.path.resolve() == path.resolve():
+        return unit
+    keyed = editions.keys_named_in(itself.source) if itself.exercises else ""
+    unknown = not set(itself.exercises) <= set(unit.exercises if unit else ())
+    if unknown or keyed and not (unit and unit.name == keyed):
         registry.load_own(path.parent)
-        for name in itself.exercises - itself.personal.keys():
+        for name in itself.exercises - itself.personal.keys() - itself.with_keys().keys.keys():
             registry.find(name)
         return itself
     return unit

@@ -9,10 +9,12 @@ from pathlib import Path
 from helpers import files
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
+from helpers.exercises.registry import OWN_FILES
 from helpers.grading.notebook import ipynb
 from helpers.grading.notebook.ipynb import Cell, Unreadable
 from helpers.grading.notebook.merge import is_behind, merge
 from helpers.grading.notebook.units import Unit, homework_of, identify
+from helpers.keys.key import SUFFIX
 
 #: A notebook with fewer of an edition's cells was not begun from it, whatever it answers.
 _FEWEST_CELLS = 3
@@ -119,17 +121,18 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
         f"Other cells of yours kept: {merged.own}."
     )
     yield from (f"  Note: {note}" for note in merged.notes)
-    for file in unit.own_files:
-        beside, content = path.with_name(file.name), file.read_bytes()
-        if file.stem not in unit.imports:
+    keys = unit.path.with_suffix(SUFFIX)
+    for name, file in (unit.files | ({keys.name: keys} if keys.is_file() else {})).items():
+        beside, content = path.parent / name, file.read_bytes()
+        if file.match(OWN_FILES) and file.stem not in unit.imports:
             continue
         if not beside.exists():
             files.create({beside: content})
-            yield f"  {file.name}, which checks its exercises, has been added."
+            yield f"  {name}, which the notebook needs, has been added."
         elif (before := beside.read_bytes()) != content:
             kept = _replace(beside, before, content)
             yield (
-                f"  {file.name}, which checks its exercises, is the newer one too. "
+                f"  {name}, which the notebook needs, is the newer one too. "
                 f"Your old file is {kept.name}."
             )
 

@@ -5,7 +5,7 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -195,10 +195,15 @@ class KeyFile:
     @classmethod
     def read(cls, path: Path) -> "KeyFile":
         try:
-            fields = json.loads(gzip.decompress(path.read_bytes()))
-            if fields["format"] > _FORMAT:
-                raise ValueError("a newer version of simcourse made it")
-            keys = {name: Key.of(each) for name, each in fields["keys"].items()}
-            return cls(fields["digest"], keys, fields["files"])
+            return parsed(path.read_bytes())
         except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
             raise UsageError(f"{path} cannot be read as a file of keys: {error}") from error
+
+
+@lru_cache(maxsize=64)
+def parsed(content: bytes) -> KeyFile:
+    fields = json.loads(gzip.decompress(content))
+    if fields["format"] > _FORMAT:
+        raise ValueError("a newer version of simcourse made it")
+    keys = {name: Key.of(each) for name, each in fields["keys"].items()}
+    return KeyFile(fields["digest"], keys, fields["files"])

@@ -12,6 +12,7 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 
 from helpers import files
 from helpers.course import editions
+from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.site import extra
 
@@ -41,7 +42,7 @@ def build(out: Path, units: Sequence[str] = (), solutions: Path | None = None) -
     for path in editions.notebooks_in(folder, units, reference=bool(units)):
         if path.parent == folder / editions.HOMEWORK and not units:
             continue
-        notebook = editions.read(path)
+        notebook = Sheet(path, folder).solution
         try:
             slides = list(_slides(notebook))
         except UsageError as error:

@@ -6,11 +6,12 @@ Every file is written whole or not at all, so a run can be killed at any moment.
 import codecs
 import hashlib
 import json
+import os
 import re
 import secrets
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from importlib import resources
 from pathlib import Path
@@ -19,6 +20,7 @@ from typing import Any
 from helpers import files
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
+from helpers.keys.key import SUFFIX
 
 #: The version of what is stored under .simcourse. Raise it when an older reader would misread it.
 FORMAT = 3
@@ -54,6 +56,7 @@ class State:
     format: int = FORMAT
     seed: str = field(default_factory=lambda: secrets.token_hex(32))
     solutions: str = ""
+    solutions_from_here: str = ""
     seconds: float = 0.0
     students: dict[str, str] = field(default_factory=dict)
     staged: dict[str, str] = field(default_factory=dict)
@@ -110,6 +113,31 @@ class Course:
     def path(self, step: str, record: Record, suffix: str = ".ipynb") -> Path:
         """Where nbgrader has a submission at a step such as "autograded"."""
         return self.root / step / record.student / record.unit / f"{record.unit}{suffix}"
+
+    def keys_path(self, unit: str) -> Path:
+        return self.root / "source" / unit / f"{unit}{SUFFIX}"
+
+    def trial_path(self, unit: str) -> Path:
+        """Notes the version of a unit whose model answers were last found to earn full marks."""
+        return self.root / _OWN / "tried" / unit
+
+    @property
+    def solutions(self) -> Path | None:
+        """The folder that was last given as --solutions. It may have moved with the course."""
+        if not self.state.solutions:
+            return None
+        old = Path(self.state.solutions)
+        within = [self.state.solutions_from_here] * bool(self.state.solutions_from_here)
+        places = [*(self.root / path for path in within), old, self.root.resolve().parent / old.name]
+        return next((place.resolve() for place in places if any(place.glob("*.ipynb"))), old)
+
+    @solutions.setter
+    def solutions(self, folder: Path | None) -> None:
+        self.state.solutions = self.state.solutions_from_here = ""
+        if folder:
+            self.state.solutions = str(folder.resolve())
+            with suppress(ValueError):  # on Windows it may be on another drive
+                self.state.solutions_from_here = os.path.relpath(folder.resolve(), self.root)
 
     def release_path(self, unit: str) -> Path:
         return self.root / "release" / unit / f"{unit}.ipynb"

@@ -130,7 +130,8 @@ class _Mender:
         for piece in copies:
             restored = [Piece(given, place, own=False)] if piece is copies[0] else []
             if piece.own and (added := self.added_to(piece, place)):
-                restored.insert(0, Piece(Cell(piece.cell.code, added)))
+                kept = replace(piece.cell, source=added, id="", grade_id="", passed=())
+                restored.insert(0, Piece(kept))
             was_asked = self.untouched(piece, place) or not piece.own
             if not was_asked or piece.cell.code != given.code:
                 self.note(f"The test cell of {name} was edited, and has been restored.")

@@ -5,17 +5,20 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 from nbformat import NotebookNode
 
-from helpers.course import editions, handed_out, label
+from helpers.course import beside, editions, handed_out, label
+from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
+from helpers.exercises.loading import find_keys
 from helpers.grading.notebook.ipynb import Cell, Unreadable, read_cells
+from helpers.keys.key import Key, KeyFile, parsed
 
 #: "written" is marked by a person; "fixed" is any other cell that nbgrader keeps track of.
 Role = Literal["answer", "test", "written", "fixed"]
@@ -44,6 +47,7 @@ class Unit:
 
     `released` is where a course folder keeps the student edition that it last graded with.
     `home` is the folder that it was found under, if that is not the one that holds it.
+    `key_file` is the content of the file of keys, once `with_keys` has made or found it.
     """
 
     path: Path
@@ -51,6 +55,7 @@ class Unit:
     own: bool = False
     released: Path | None = None
     home: Path | None = None
+    key_file: bytes = field(default=b"", compare=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -61,10 +66,35 @@ class Unit:
         return self.home or self.path.parent
 
     @cached_property
+    def sheet(self) -> Sheet:
+        return Sheet(self.path, self.folder)
+
+    def with_keys(self, secret: str = "", stored: Path | None = None) -> "Unit":
+        """With the keys of its declared exercises. Those in `stored` serve if they are current."""
+        if not self.solved:
+            name = editions.keys_named_in(self.source)
+            stored = find_keys(name, self.path.parent) if name else None
+        elif not (self.own and self.sheet.declared):
+            return self
+        elif not (stored and self.sheet.is_source_of(stored)):
+            from helpers.course import keys
+
+            return replace(self, key_file=keys.make(self.sheet, secret))
+        if stored:
+            KeyFile.read(stored)
+        return replace(self, key_file=stored.read_bytes()) if stored else self
+
+    @property
+    def keys(self) -> dict[str, Key]:
+        return parsed(self.key_file).keys if self.key_file else {}
+
+    @cached_property
     def outline(self) -> list[Cell]:
         """The cells, read quickly, for telling the units apart."""
         try:
-            return read_cells(self.path.read_bytes())[0]
+            converted = self.own and self.solved and self.sheet.parts
+            raw = editions.text(self.sheet.solution).encode() if converted else self.path.read_bytes()
+            return read_cells(raw)[0]
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
 
@@ -86,12 +116,11 @@ class Unit:
     @cached_property
     def source(self) -> NotebookNode:
         """What nbgrader takes as the source: model answers and hidden tests, but no notes."""
-        notebook = editions.read(self.path)
         if not self.solved:
-            return notebook
+            return editions.read(self.path)
         from helpers.course import build
 
-        return build.without_notes(notebook)
+        return build.without_notes(self.sheet.solution)
 
     @cached_property
     def edition(self) -> NotebookNode:
@@ -120,8 +149,11 @@ class Unit:
         return handed_out.in_course() | handed_out.listed(self.edition.metadata)
 
     @cached_property
-    def own_files(self) -> list[Path]:
-        return sorted(self.folder.glob(registry.OWN_FILES))
+    def files(self) -> dict[str, Path]:
+        """What goes to students with the notebook, by its path from there, less the keys."""
+        if self.solved:
+            return self.sheet.files.handed if self.own else {}
+        return beside.find(self.path, self.folder, self.source.cells, ()).handed
 
     @cached_property
     def imports(self) -> str:
@@ -139,11 +171,8 @@ class Unit:
     def rules(self) -> str:
         """A digest of what the automatic marks depend on, which the lesson is no part of."""
         tests = [cell.source.encode() for cell in self.source.cells if role_of(cell) == "test"]
-        return digest([*tests, *(path.read_bytes() for path in self.own_files)])
-
-    @cached_property
-    def digest(self) -> str:
-        return digest(path.read_bytes() for path in (self.path, *self.own_files))
+        declared = [self.sheet.digest.encode()] if self.own and self.sheet.declared else []
+        return digest([*tests, *(self.files[name].read_bytes() for name in sorted(self.files)), *declared])
 
 
 def digest(parts: Iterable[bytes]) -> str:

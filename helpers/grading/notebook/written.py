@@ -25,7 +25,7 @@ def unanswered(pieces: list[Piece], unit: Unit, files: Iterable[str]) -> dict[st
         if piece.place is None or role_of(cell := unit.edition.cells[piece.place]) != "written":
             continue
         if piece not in own and not piece.cell.has_pictures:
-            near = _around(piece, pieces)
+            near = around(piece, pieces)
             cells = [p for p in own if p in near or _may_answer(p, piece.cell.code, given)]
             found[grade_id(cell)] = "another cell" if cells else next(iter(documents), "")
     return found
@@ -36,7 +36,7 @@ def is_work(piece: Piece) -> bool:
     return piece.own and bool(piece.cell.source.strip() or piece.cell.has_pictures)
 
 
-def _around(answer: Piece, pieces: list[Piece]) -> list[Piece]:
+def around(answer: Piece, pieces: list[Piece]) -> list[Piece]:
     """The cells from the question down to the next cell of the lesson."""
     at = pieces.index(answer)
     placed = [index for index, piece in enumerate(pieces) if piece.place is not None]

@@ -3,15 +3,18 @@
 import re
 import shutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from helpers.checks import seeds
+from helpers.checks.contract import Exercise
 from helpers.checks.judge import judge
 from helpers.checks.mending import may_help
 from helpers.checks.observation import Observation
 from helpers.checks.result import Result
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
+from helpers.course.sheet import MAY_FAIL
+from helpers.exercises import registry
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.login import logins
 from helpers.grading.notebook.repair import Piece, repair
@@ -22,10 +25,11 @@ from helpers.grading.sandbox.launcher import Launcher
 from helpers.grading.sandbox.messages import Code, Job
 from helpers.grading.sandbox.supervisor import Output, Run
 from helpers.grading.sandbox.versions import Moment
+from helpers.keys.key import Key
 from helpers.problems.problem import personal
 
 _INTERNALS = re.compile(
-    r"helpers\.(?:checks|grading|problems|exercises\.(?:unit|homework|registry))"
+    r"helpers\.(?:checks|grading|keys|problems|exercises\.(?:unit|homework|registry))"
     r"|(?:\)|problem)\.(?:exercise|variant)\b"
 )
 _MOST_DEFINITIONS = 4
@@ -87,13 +91,14 @@ class Marker:
             seeds={name: seeds.exercise_seed(self.secret, name) for name in unit.points},
             seconds=self.seconds,
             folder=str(folder.resolve()) if folder else "",
-            own=str(unit.folder.resolve()) if unit.own_files else "",
+            own=str(unit.folder.resolve()) if registry.own_files(unit.folder) else "",
+            keys={name: asdict(key.without_results()) for name, key in unit.keys.items()},
             problems=_choose_problems(cells, unit, marked),
             memory=self.memory,
             deadline=self.deadline,
         )
-        beside = {**files, **{path.name: path for path in unit.own_files}}
-        marking = _Marking(self.launcher, job, code, beside, marked, progress)
+        beside = {**files, **unit.files}
+        marking = _Marking(self.launcher, job, unit.keys, code, beside, marked, progress)
         run = marking.first_run()
         shown_passed = {name for cell in cells for name in cell.passed}
         for name in job.seeds:
@@ -144,11 +149,15 @@ class _Marking:
 
     launcher: Launcher
     job: Job
+    keys: Mapping[str, Key]
     code: list[Piece]
     beside: Mapping[str, Path]
     marked: Marked
     progress: Callable[[Marked], None]
     observations: dict[str, Observation | None] = field(default_factory=dict)
+
+    def _exercise(self, name: str) -> Exercise:
+        return self.keys[name].exercise if name in self.keys else self.job.exercise(name)
 
     def _furnish(self, scratch: Path) -> None:
         copy_files(self.beside, scratch)
@@ -186,7 +195,7 @@ class _Marking:
         if (observation := run.observations.get(name)) is None:
             return _undefined(name, self.marked)
         try:
-            result = judge(self.job.exercise(name), observation, self.job.seeds[name])
+            result = judge(self._exercise(name), observation, self.job.seeds[name])
         except Exception as error:  # a fault in one check must not cost the other marks
             self.marked.incidents.append(f"The check of {name} itself failed, with {error!r}.")
             return None
@@ -226,11 +235,12 @@ class _Marking:
         results, seeds = self.marked.results, {}
         for name, result in results.items():
             seen = self.observations.get(name)
-            if seen and may_help(self.job.exercise(name), seen, result):
+            if seen and may_help(self._exercise(name), seen, result):
                 seeds[name] = self.job.seeds[name]
         if not seeds:
             return
-        job = replace(self.job, seeds=seeds, stops=first.stops, mend=True)
+        keys = {name: asdict(key) for name, key in self.keys.items() if name in seeds}
+        job = replace(self.job, seeds=seeds, keys=self.job.keys | keys, stops=first.stops, mend=True)
         run = supervisor.run(self.launcher, job, self._furnish)
         for name in seeds:
             again = self._judge(name, run) if run.observations.get(name) else None
@@ -271,7 +281,11 @@ def _code(piece: Piece, unit: Unit) -> Code:
     if given is not None and role_of(given) == "test":
         name = grade_id(given).removeprefix(CHECK_PREFIX)
         return Code(role="test", source=MARK_LINE.sub("", given.source), exercise=name)
-    return Code(role="own" if piece.own else "lesson", source=piece.cell.source, exercise="")
+    if piece.own:
+        return Code(role="own", source=piece.cell.source, exercise="")
+    # A declared exercise may rest on data that these cells draw, one after another, from a seed.
+    whole = unit.keys and given is not None and MAY_FAIL not in given.metadata.get("tags", ())
+    return Code(role="given" if whole else "lesson", source=piece.cell.source, exercise="")
 
 
 def _undefined(name: str, marked: Marked) -> Result:
@@ -280,5 +294,5 @@ def _undefined(name: str, marked: Marked) -> Result:
         for piece, output in marked.outputs.items()
         if output.error and (piece.cell.grade_id == name or name in defined_in(piece.cell.source))
     ]
-    seen = [f"Running the notebook from the top defines no function named `{name}`.", *errors[-1:]]
+    seen = [f"Running the notebook from the top does not define `{name}`.", *errors[-1:]]
     return Result(name, False, 0.0, "not yet", seen)

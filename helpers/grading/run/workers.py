@@ -84,7 +84,7 @@ class Grader:
         details = rendering.details(marked, unit, cards)
         # These two let `book.review` tell whether a hand mark rests on something that has changed.
         details["nearby"] = _nearby(marked, unit)
-        details["files"] = record.files | {p.name: digest([p.read_bytes()]) for p in unit.own_files}
+        details["files"] = record.files | {k: digest([v.read_bytes()]) for k, v in unit.files.items()}
         return Graded(outcome, scores, *notebooks, details)
 
 
@@ -94,7 +94,7 @@ def _nearby(marked: Marked, unit: Unit) -> dict[str, list[str]]:
     for piece in marked.pieces:
         cell = None if piece.place is None else unit.edition.cells[piece.place]
         if cell and role_of(cell) == "written":
-            added = [p.cell for p in written._around(piece, marked.pieces) if p is not piece]
+            added = [p.cell for p in written.around(piece, marked.pieces) if p is not piece]
             nearby[grade_id(cell)] = [pictures.detach(c.source, c.pictures)[0] for c in added]
     return nearby
 

@@ -7,6 +7,7 @@ from typing import IO, Any, Literal, TypedDict
 
 from helpers.checks.contract import Exercise
 from helpers.exercises import registry
+from helpers.keys.key import Key
 from helpers.problems.problem import personal
 
 #: Characters of output, and pictures, that are kept of one cell.
@@ -23,9 +24,12 @@ _MAX_BODY = 200_000_000
 
 
 class Code(TypedDict):
-    """A cell to run. A test's `source` is what it holds besides the check of `exercise`."""
+    """A cell to run. A test's `source` is what it holds besides the check of `exercise`.
 
-    role: Literal["lesson", "own", "test"]
+    A "given" cell is run whole. Of a "lesson" cell, only what the answers depend on is run.
+    """
+
+    role: Literal["lesson", "given", "own", "test"]
     source: str
     exercise: str
 
@@ -39,6 +43,7 @@ class Job:
     moments:  for an exercise that is not to be probed at its test, the cell and statement after
               which it is. A run with any of these ends once it has probed them.
     problems: for each personal problem, its kind, its assignment and the student's login.
+    keys:     the fields of the key of each declared exercise.
     mend:     whether to look for an edit that makes each answer pass, to word the advice.
     memory:   how many bytes the process may grow by.
     deadline: when the run must be over, by `time.monotonic`, or 0.
@@ -59,11 +64,14 @@ class Job:
     stops: dict[str, list[int]] = field(default_factory=dict)
     moments: dict[str, list[int]] = field(default_factory=dict)
     problems: dict[str, list[str]] = field(default_factory=dict)
+    keys: dict[str, Any] = field(default_factory=dict)
     mend: bool = False
     memory: int = MEMORY_BYTES
     deadline: float = 0.0
 
     def exercise(self, name: str) -> Exercise:
+        if name in self.keys:
+            return Key.of(self.keys[name]).exercise
         return (
             personal(*self.problems[name]).exercise
             if name in self.problems

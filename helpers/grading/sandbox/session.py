@@ -23,9 +23,11 @@ from typing import IO, Any, NoReturn
 
 import numpy as np
 
+from helpers import exercises
 from helpers.checks.mending import with_mend
 from helpers.checks.observation import Failure, Observation
 from helpers.checks.probe import probe
+from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.sandbox import confine, guard, messages, outputs, shell, steps, versions
 
@@ -36,6 +38,10 @@ def run(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     job = messages.Job(**messages.receive(incoming)[0])
     if job.own:
         registry.load_own(Path(job.own))
+    # The keys that judge the answers stay outside, so a check in a student's cell has none.
+    vars(exercises)["load_keys"] = lambda notebook: None
+    for name in job.keys:
+        registry.offer(name, _no_key)
     os.chdir(job.folder)
     os.environ["HOME"] = os.environ["TMPDIR"] = tempfile.tempdir = job.scratch
     # Last on the path, so that a student's file can add a module but never replace one.
@@ -47,6 +53,10 @@ def run(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     messages.send(outgoing, {"pid": os.getpid()})
     messages.receive(incoming)  # the supervisor has begun to measure this process
     _Session(job, outgoing).run()
+
+
+def _no_key() -> NoReturn:
+    raise UsageError("This check is left out while the notebook is being marked.")
 
 
 class _Session:
@@ -122,11 +132,13 @@ class _Session:
                 self._note_versions(index, number, own)
             if own and not self.job.moments and not self._left_out(index, len(statements)):
                 self._attempt(index, len(statements), shown.take_figures, errors)
+        error = "\n".join(errors[:_MOST_ERRORS])
         if own:
-            error = "\n".join(errors[:_MOST_ERRORS])
             self.say(
                 shown=index, text=shown.text, cut=shown.cut, pictures=shown.pictures, error=error
             )
+        elif error:
+            self.say(shown=index, text="", cut=0, pictures=[], error=error)
 
     def _run_early_statements(self) -> None:
         """Try again what lacked a name, as the student may have run a later cell first."""

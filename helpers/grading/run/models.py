@@ -1,0 +1,36 @@
+"""Grades a unit's model answers as a student's would be graded, before any student's are."""
+
+from helpers.course import editions
+from helpers.course.sheet import MAY_FAIL
+from helpers.errors import UsageError
+from helpers.grading.notebook.ipynb import read_cells
+from helpers.grading.notebook.units import Unit
+from helpers.grading.run.marking import Marker
+
+_ADVICE = (
+    "No student was marked. Students' code runs with no network, under a time limit that "
+    "--time-limit sets, and beside only the files that their notebook names."
+)
+
+
+def require_full_marks(marker: Marker, unit: Unit) -> None:
+    """Raise UsageError if a given cell fails in the sandbox, or a model answer loses marks."""
+    cells = read_cells(editions.text(unit.sheet.solution).encode())[0]
+    marked = marker.mark(cells, unit, unit.sheet.files.staff)
+    faults = []
+    for piece, output in marked.outputs.items():
+        given = None if piece.place is None else unit.source.cells[piece.place]
+        tags = given.metadata.get("tags", ()) if given else ()
+        if output.error and not piece.own and MAY_FAIL not in tags:
+            start = piece.cell.source.strip().partition("\n")[0][:60]
+            faults.append(f"The given cell that begins `{start}` fails. {output.error}")
+    for name in unit.points:
+        result = marked.results.get(name)
+        if result is None or not result.passed:
+            why = " ".join(marked.incidents if result is None else result.seen)
+            faults.append(f"The model answer to {name} does not earn its points. {why}")
+    if faults:
+        errors = [out.error for piece, out in marked.outputs.items() if out.error and piece.own]
+        faults += [f"One of your own cells fails too. {error}" for error in errors[:2]]
+        listed = "\n".join(f"  {' '.join(fault.split())}" for fault in dict.fromkeys(faults))
+        raise UsageError(f"{unit.path} does not work when it is graded:\n{listed}\n{_ADVICE}")
