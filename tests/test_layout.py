@@ -20,11 +20,12 @@ LEAVES = {"errors", "palette", "arguments", "files", "browser"}
 MAY_IMPORT = {
     "__init__": {"exercises", "problems"},
     "cli": {"grading", "course", "site"},
-    "grading": {"data", "course", "problems", "exercises", "checks"},
+    "grading": {"data", "course", "problems", "exercises", "keys", "checks"},
     "site": {"course", "problems", "exercises", "sim"},
-    "course": {"problems", "exercises"},
+    "course": {"problems", "exercises", "keys"},
     "problems": {"exercises", "checks"},
-    "exercises": {"checks", "theory"},
+    "exercises": {"keys", "checks", "theory"},
+    "keys": {"checks"},
     "show": {"sim"},
 }
 # A part of `helpers.grading` imports only those on lower floors.

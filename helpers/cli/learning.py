@@ -25,7 +25,11 @@ def _start(args: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> int:
     from helpers.grading import progress
 
-    return 0 if progress.check(args.paths, partial(print, flush=True), args.time_limit, args.solutions) else 1
+    return (
+        0
+        if progress.check(args.paths, partial(print, flush=True), args.time_limit, args.solutions)
+        else 1
+    )
 
 
 def _update(args: argparse.Namespace) -> int:

@@ -62,7 +62,9 @@ def find(notebook: Path, home: Path, cells: Sequence[NotebookNode], staff: Seque
         if _is_staff(name):
             raise UsageError(f"a cell that students get uses {name}, which is kept for the staff.")
     named = _named(folder, code, texts)
-    handed = {k: v for k, v in named.items() if not (_is_staff(k) or k in declaring or k in outputs)}
+    handed = {
+        k: v for k, v in named.items() if not (_is_staff(k) or k in declaring or k in outputs)
+    }
     handed |= {path.name: path for path in registry.own_files(home)}
     if (size := sum(path.stat().st_size for path in handed.values())) > _MOST_BYTES:
         raise UsageError(f"the files that it names hold {size / 1e6:.0f} MB, and the limit is 100.")
@@ -104,7 +106,9 @@ def _patterns(source: str) -> Iterator[str]:
     for node in _nodes(source):
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             yield node.value
-        elif isinstance(node, ast.JoinedStr) and isinstance(next(iter(node.values), 0), ast.Constant):
+        elif isinstance(node, ast.JoinedStr) and isinstance(
+            next(iter(node.values), 0), ast.Constant
+        ):
             yield "".join(str(x.value) if isinstance(x, ast.Constant) else "*" for x in node.values)
         elif isinstance(node, (ast.Import, ast.ImportFrom)):
             module = getattr(node, "module", None)
@@ -123,14 +127,18 @@ def _named(folder: Path, code: Iterable[str], texts: Iterable[str]) -> dict[str,
     found: dict[str, Path] = {}
     while new := {k: v for k, v in _matching(folder, patterns).items() if k not in found}:
         found |= new
-        modules = [path.read_text("utf-8-sig", "replace") for path in new.values() if path.suffix == ".py"]
+        modules = [
+            path.read_text("utf-8-sig", "replace") for path in new.values() if path.suffix == ".py"
+        ]
         patterns |= {pattern for source in modules for pattern in _patterns(source)}
     return found
 
 
 def _matching(folder: Path, patterns: set[str]) -> dict[str, Path]:
     plain = {p.replace("\\", "/").removeprefix("./") for p in patterns}
-    plain = {p for p in plain if re.fullmatch(r"[^/\n\0:][^\n\0:]{1,150}", p) and re.search(r"\w", p)}
+    plain = {
+        p for p in plain if re.fullmatch(r"[^/\n\0:][^\n\0:]{1,150}", p) and re.search(r"\w", p)
+    }
     plain = {p for p in plain if ".." not in p.split("/") and "**" not in p}
     # A path may be joined from the name of a folder and the name of a file.
     folders = ["", *(p.rstrip("/") + "/" for p in plain if "*" not in p and _is_folder(folder / p))]

@@ -131,7 +131,9 @@ def build(
         made = b"" if check else keys.make(sheet, report=say)
         return (notebooks / name).read_bytes() if sheet.is_source_of(notebooks / name) else made
 
-    wanted = for_students(solutions, units, keys_of, (lambda line: None) if check else say, notebooks)
+    wanted = for_students(
+        solutions, units, keys_of, (lambda line: None) if check else say, notebooks
+    )
     contents = {notebooks / name: content for name, content in wanted.items()}
     if check:
         return _out_of_step(notebooks, contents, complete=not units)
@@ -182,11 +184,7 @@ def _within(folder: Path) -> list[Path]:
 
 
 def _out_of_step(notebooks: Path, contents: dict[Path, bytes], complete: bool) -> list[Path]:
-    differing = [
-        path
-        for path, content in contents.items()
-        if not files.holds(path, content)
-    ]
+    differing = [path for path, content in contents.items() if not files.holds(path, content)]
     return differing + [path for path in _within(notebooks) if complete and path not in contents]
 
 

@@ -48,7 +48,9 @@ def reference_in(folder: Path) -> list[Path]:
 
 def beside_notebooks(folder: Path) -> list[Path]:
     """The keys, data files and exercise files in a folder of student editions."""
-    found = [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".ipynb"]
+    found = [
+        path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".ipynb"
+    ]
     hidden = (".", "__pycache__")
     return [p for p in found if not any(x.startswith(hidden) for x in p.relative_to(folder).parts)]
 

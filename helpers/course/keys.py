@@ -46,7 +46,9 @@ def make(sheet: Sheet, secret: str = "", report: Say | None = None) -> bytes:
     return replace(made, digest=sheet.digest, files=sorted(sheet.files.handed)).to_bytes()
 
 
-def _steps(sheet: Sheet, secret: str, target: Path, report: bool) -> Iterator[tuple[Part | str, str]]:
+def _steps(
+    sheet: Sheet, secret: str, target: Path, report: bool
+) -> Iterator[tuple[Part | str, str]]:
     """Each piece of code, with the cell that it is from or the exercise that it is for."""
     script = [(part or "a file beside it", source) for part, source in sheet.script]
     given = sorted(set().union(*(part.defines for part in sheet.parts if part.role == "given")))

@@ -8,7 +8,9 @@ import re
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}"
 _IN_TEXT = re.compile(rf"# \(?simcourse homework: ({NAME})")
-_WHOLE = re.compile(rf"\A# simcourse homework: {NAME}\n?|\s*\[//\]: # \(simcourse homework: {NAME}\)")
+_WHOLE = re.compile(
+    rf"\A# simcourse homework: {NAME}\n?|\s*\[//\]: # \(simcourse homework: {NAME}\)"
+)
 _IN_ID = re.compile(rf"set--({NAME})--")
 
 

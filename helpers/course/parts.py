@@ -14,8 +14,10 @@ from helpers.errors import UsageError
 
 #: Such as "**Solution.**", "## Model answer", "# Staff only" or "**Answer (2 points).**".
 MARKER = re.compile(
-    r"^(?:(?P<heading>#+) *|\*\*|__|(?=\w+ ?[:(]))(?:(?:model )?(?:answer|solution)s?|staff only|rubric)"
-    r"(?: *\((?P<points>\d+(?:\.\d+)?) (?:points?|marks?)\))?(?:[.:]?(?:\*\*|__)[.:]?|[.:]|[ \t]*$)\s*",
+    r"^(?:(?P<heading>#+) *|\*\*|__|(?=\w+ ?[:(]))"
+    r"(?:(?:model )?(?:answer|solution)s?|staff only|rubric)"
+    r"(?: *\((?P<points>\d+(?:\.\d+)?) (?:points?|marks?)\))?"
+    r"(?:[.:]?(?:\*\*|__)[.:]?|[.:]|[ \t]*$)\s*",
     re.IGNORECASE | re.MULTILINE,
 )
 _HEADING = re.compile(r"#+ ")
@@ -86,7 +88,9 @@ def sort(cells: Sequence[NotebookNode]) -> list[Part]:
 def _split_at_marker(cell: NotebookNode, number: int) -> Iterator[Part]:
     """A question and its answer may share a cell."""
     cell = NotebookNode(cell)
-    found = (m for m in MARKER.finditer(cell.source) if label.removed(cell.source[: m.start()]).strip())
+    found = (
+        m for m in MARKER.finditer(cell.source) if label.removed(cell.source[: m.start()]).strip()
+    )
     marker = next((m for m in found if m["heading"] or cell.cell_type == "markdown"), None)
     if marker and not editions.grade_id(cell):
         rest = NotebookNode(cell, source=cell.source[marker.start() :], id=f"{cell.id[:56]}-answer")
@@ -119,7 +123,9 @@ def keep_back(parts: Sequence[Part], exercises: set[str], local: Collection[str]
             part.role, part.reason = "staff", f"it needs `{needed[0]}`, which students do not get"
         if part.role == "staff":
             known = set().union(*(p.defines for p in parts if p.role in ("given", "ready")))
-            public = (s.names[1] for s in part.statements if s.is_import and not {*s.modules} & {*local})
+            public = (
+                s.names[1] for s in part.statements if s.is_import and not {*s.modules} & {*local}
+            )
             hidden |= part.defines - exercises - known.union(*public)
     _require_nothing_missing(parts, hidden)
     _require_no_number_given(parts)
@@ -144,7 +150,9 @@ def _keep_back_helpers(parts: Sequence[Part], exercises: set[str], local: Collec
         if part.role != "given":
             continue
         code = [s for s in part.statements if not s.is_import or {*s.modules} & {*local}]
-        helpers = [s for s in code if s.is_import or isinstance(s.node, (ast.FunctionDef, ast.ClassDef))]
+        helpers = [
+            s for s in code if s.is_import or isinstance(s.node, (ast.FunctionDef, ast.ClassDef))
+        ]
         private = set().union(*(s.names[1] for s in helpers)) - told - exercises
         staff = [s for p in parts if p.role in ("staff", "written") for s in p.statements]
         others = [s for p in parts if p.role in ("given", "ready") for s in p.statements]
@@ -154,7 +162,9 @@ def _keep_back_helpers(parts: Sequence[Part], exercises: set[str], local: Collec
         if not used:
             continue
         bodies = [n for s in staff if s.declares for n in _model_code(s)]
-        in_models = {node.id for body in bodies for node in ast.walk(body) if isinstance(node, ast.Name)}
+        in_models = {
+            node.id for body in bodies for node in ast.walk(body) if isinstance(node, ast.Name)
+        }
         unclear = sorted(name for name in used & in_models if not name.startswith("_"))
         if unclear or any(not s.names[1] <= private for s in code) or len(helpers) < len(code):
             raise UsageError(

@@ -83,7 +83,9 @@ class Sheet:
         whole = any(isinstance(s.node, ast.Import) or "import *" in s.text for s in imports)
         named = {s.node.name for s in own if isinstance(s.node, ast.FunctionDef)}
         named = named.union(*(s.names[1] for s in imports))
-        if taken := {s.declares: s for s in statements if s.declares and (whole or s.declares in named)}:
+        if taken := {
+            s.declares: s for s in statements if s.declares and (whole or s.declares in named)
+        }:
             self._modules[path.stem] = statements
             self.declared = taken | self.declared
 
@@ -128,13 +130,17 @@ class Sheet:
         else:
             yield from self._staff(part)
 
-    def _given(self, part: Part, statements: list[Statement], cell_id: str) -> Iterator[NotebookNode]:
+    def _given(
+        self, part: Part, statements: list[Statement], cell_id: str
+    ) -> Iterator[NotebookNode]:
         kept = (s.for_students() for s in statements if not self._modules.keys() & s.modules)
         source = "".join(kept).strip("\n") if part.statements else part.cell.source
         if label.removed(source).strip():
             cell = v4.new_code_cell(source, id=cell_id, metadata=part.cell.metadata)
             if part.role == "given" and part in self._using_answers:
-                cell.metadata = NotebookNode(cell.metadata, tags=[*cell.metadata.get("tags", ()), MAY_FAIL])
+                cell.metadata = NotebookNode(
+                    cell.metadata, tags=[*cell.metadata.get("tags", ()), MAY_FAIL]
+                )
             elif part.role == "given":
                 cell.outputs = part.cell.outputs
             yield cell
@@ -146,7 +152,9 @@ class Sheet:
         for part in self.parts:
             if part.role == "written" or part.role == "given" and part.uses & names:
                 found.append(part)
-                names |= part.defines - {n for s in part.statements if s.is_import for n in s.names[1]}
+                names |= part.defines - {
+                    n for s in part.statements if s.is_import for n in s.names[1]
+                }
         return found
 
     def _staff(self, part: Part) -> Iterator[NotebookNode]:
@@ -194,8 +202,12 @@ class Sheet:
             return
         declaration = self.declared[name]
         call = f'check({name}, "{name}")' if declaration.value else f"check({name})"
-        facts = _facts(editions.CHECK_PREFIX + name, grade=True, locked=True, points=declaration.points)
-        yield v4.new_code_cell(f"{call}.mark({declaration.points:g})", id=_id("check", name), metadata=facts)
+        facts = _facts(
+            editions.CHECK_PREFIX + name, grade=True, locked=True, points=declaration.points
+        )
+        yield v4.new_code_cell(
+            f"{call}.mark({declaration.points:g})", id=_id("check", name), metadata=facts
+        )
 
     def _place_the_rest(self, cells: list[NotebookNode]) -> None:
         """An exercise that only a file defines follows the first text that names it."""

@@ -35,7 +35,9 @@ class Statement:
         """The modules that it imports from."""
         if isinstance(self.node, ast.ImportFrom):
             return [self.node.module or ""]
-        return [alias.name for alias in self.node.names] if isinstance(self.node, ast.Import) else []
+        return (
+            [alias.name for alias in self.node.names] if isinstance(self.node, ast.Import) else []
+        )
 
     @cached_property
     def declaration(self) -> ast.Call | None:
@@ -52,7 +54,7 @@ class Statement:
         return found[0] if found else None  # type: ignore[return-value]
 
     def _heads(self) -> Iterator[ast.expr]:
-        """The decorators of a function, or the calls in a chain such as `number(...).wrong(...)`."""
+        """A function's decorators, or the calls in a chain such as `number(...).wrong(...)`."""
         if isinstance(self.node, ast.FunctionDef):
             yield from self.node.decorator_list
         node = getattr(self.node, "value", None)
@@ -175,8 +177,14 @@ def split(source: str) -> list[Statement]:
     starts = [0, *ends[:-1]]
     texts = ["".join(lines[start:end]) for start, end in zip(starts, ends)]
     # Statements that share a line would otherwise share their text.
-    shared = {node.end_lineno for node, after in zip(nodes, nodes[1:]) if node.end_lineno == after.lineno}
+    shared = {
+        node.end_lineno for node, after in zip(nodes, nodes[1:]) if node.end_lineno == after.lineno
+    }
     return [
-        Statement(node, ast.unparse(node) + "\n" if {node.lineno, node.end_lineno} & shared else text, lines)
+        Statement(
+            node,
+            ast.unparse(node) + "\n" if {node.lineno, node.end_lineno} & shared else text,
+            lines,
+        )
         for node, text in zip(nodes, texts)
     ]

@@ -2,7 +2,7 @@
 
 import bisect
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,9 +71,11 @@ class _Trials:
             caller = Caller(self.exercise, function, 0, Watchdog(limit))
             yield caller.attempt(replace(case, calls=self._calls(case.calls, stage)), at)
 
-    def _fate(self, function: Any, skip_same: bool = False) -> str:
+    def _fate(
+        self, function: Any, stages: Sequence[float] = _STAGES, skip_same: bool = False
+    ) -> str:
         """It is "caught", "crashes", "passes" or, with `skip_same`, the "same" as the model."""
-        for stage in _STAGES if self.cases[0].calls > 1 else _STAGES[1:2]:
+        for stage in stages if self.cases[0].calls > 1 else _STAGES[1:2]:
             outcomes, trials = [], []
             for at, outcome in enumerate(self._outcomes(function, stage, self.patience)):
                 if isinstance(outcome, Failure) or any(np.isnan(p.values).any() for p in outcome):
@@ -103,12 +105,21 @@ class _Trials:
 
             return misreadings.handed(self.declaration.model, self.exercise.parameters, change)
 
-        def caught(size: float) -> bool:
-            # An estimate that is made from more runs is better, and rightly passes.
-            either = any if self.declaration.kind == "estimate" else all
-            return either(self._fate(changed(sign * size)) != "passes" for sign in (1, -1))
+        def caught(size: float, stages: Sequence[float] = _STAGES) -> bool:
+            # More runs make a better estimate, and a larger value may not be allowed at all.
+            fate = self._fate(changed(size), stages)
+            if fate == "crashes" or fate == "passes" and self.declaration.kind == "estimate":
+                fate = self._fate(changed(-size), stages)
+            return fate != "passes"
 
-        at = bisect.bisect_left(sizes, True, key=caught)
+        # A search with fewer calls is quick, and finds an error that is about three steps too big.
+        at = bisect.bisect_left(sizes, True, key=lambda size: caught(size, _STAGES[:2]))
+        if caught(sizes[guess := max(at - 3, 0)]):
+            at = guess
+            while at > 0 and caught(sizes[at - 1]):
+                at -= 1
+        else:
+            at = next((later for later in range(guess + 1, at) if caught(sizes[later])), at)
         size = sizes[min(at, len(sizes) - 1)]
         amount = f"{size:,}" if whole else f"{100 * size:g}%"
         if at == len(sizes):

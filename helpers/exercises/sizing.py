@@ -73,7 +73,7 @@ def _plan(declaration: Declaration, args: Arguments, each: float, cases: int, si
     fewest = _FEWEST_SAMPLES if sized else max(_FEWEST_IN_A_CASE, _FEWEST_CALLS // cases)
     affordable = min(_SECONDS / each, _MOST_CALLS[declaration.kind]) / cases
     # Rounding keeps the key the same from one build to the next, as a rule.
-    calls = max(int(_STEPS[_STEPS <= affordable].max(initial=0)), fewest)
+    calls = max(int(_STEPS[affordable >= _STEPS].max(initial=0)), fewest)
     if declaration.calls:
         calls = max(int(declaration.calls) // cases, 10)
     # The key's own noise adds a quarter to a check's variance, or a half for a slow model answer.

@@ -68,7 +68,9 @@ class Book:
         course, folder = self.course, f"{unit.name}/{unit.name}.ipynb"
         edition = editions.text(unit.edition)
         wanted = {f"source/{folder}": editions.text(unit.source).encode()}
-        wanted |= {f"source/{unit.name}/{name}": path.read_bytes() for name, path in unit.files.items()}
+        wanted |= {
+            f"source/{unit.name}/{name}": path.read_bytes() for name, path in unit.files.items()
+        }
         if unit.key_file:
             wanted[course.keys_path(unit.name).relative_to(course.root).as_posix()] = unit.key_file
         self._require_unedited(wanted)

@@ -128,7 +128,11 @@ class Course:
             return None
         old = Path(self.state.solutions)
         within = [self.state.solutions_from_here] * bool(self.state.solutions_from_here)
-        places = [*(self.root / path for path in within), old, self.root.resolve().parent / old.name]
+        places = [
+            *(self.root / path for path in within),
+            old,
+            self.root.resolve().parent / old.name,
+        ]
         return next((place.resolve() for place in places if any(place.glob("*.ipynb"))), old)
 
     @solutions.setter

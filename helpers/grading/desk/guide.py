@@ -74,7 +74,7 @@ def sources(course: store.Course) -> dict[str, Path]:
 
 def assignment(course: store.Course, source: Path) -> Assignment:
     """A source lacks the notes on its solutions, so those come from where it was made."""
-    own = [Path(course.state.solutions)] if course.state.solutions else []
+    own = [course.solutions] if course.solutions else []
     places = [path for folder in (*own, editions.SOLUTIONS) for path in editions.found_in(folder)]
     solution = next((path for path in places if path.stem == source.stem), source)
     return _read(source, solution, (source.stat().st_mtime_ns, solution.stat().st_mtime_ns))

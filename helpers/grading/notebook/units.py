@@ -93,7 +93,9 @@ class Unit:
         """The cells, read quickly, for telling the units apart."""
         try:
             converted = self.own and self.solved and self.sheet.parts
-            raw = editions.text(self.sheet.solution).encode() if converted else self.path.read_bytes()
+            raw = (
+                editions.text(self.sheet.solution).encode() if converted else self.path.read_bytes()
+            )
             return read_cells(raw)[0]
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
@@ -172,7 +174,9 @@ class Unit:
         """A digest of what the automatic marks depend on, which the lesson is no part of."""
         tests = [cell.source.encode() for cell in self.source.cells if role_of(cell) == "test"]
         declared = [self.sheet.digest.encode()] if self.own and self.sheet.declared else []
-        return digest([*tests, *(self.files[name].read_bytes() for name in sorted(self.files)), *declared])
+        return digest(
+            [*tests, *(self.files[name].read_bytes() for name in sorted(self.files)), *declared]
+        )
 
 
 def digest(parts: Iterable[bytes]) -> str:

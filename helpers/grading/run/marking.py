@@ -240,7 +240,9 @@ class _Marking:
         if not seeds:
             return
         keys = {name: asdict(key) for name, key in self.keys.items() if name in seeds}
-        job = replace(self.job, seeds=seeds, keys=self.job.keys | keys, stops=first.stops, mend=True)
+        job = replace(
+            self.job, seeds=seeds, keys=self.job.keys | keys, stops=first.stops, mend=True
+        )
         run = supervisor.run(self.launcher, job, self._furnish)
         for name in seeds:
             again = self._judge(name, run) if run.observations.get(name) else None

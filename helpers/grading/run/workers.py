@@ -84,7 +84,9 @@ class Grader:
         details = rendering.details(marked, unit, cards)
         # These two let `book.review` tell whether a hand mark rests on something that has changed.
         details["nearby"] = _nearby(marked, unit)
-        details["files"] = record.files | {k: digest([v.read_bytes()]) for k, v in unit.files.items()}
+        details["files"] = record.files | {
+            k: digest([v.read_bytes()]) for k, v in unit.files.items()
+        }
         return Graded(outcome, scores, *notebooks, details)
 
 
