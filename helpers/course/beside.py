@@ -25,7 +25,7 @@ STAFF = "staff"
 _MOST_BYTES = 100_000_000
 _PATH = re.compile(r"[\w%./-]+(?:\.\w+|/)")
 _SPAN = re.compile(r"(?=[`\"'(<]([^`\"'()<>\n]{1,200})[`\"')>])")
-_HIDDEN = re.compile(r"### BEGIN (SOLUTION|HIDDEN TESTS).*?### END \1", re.DOTALL)
+_HIDDEN = re.compile(r"#+ BEGIN (SOLUTION|HIDDEN TESTS).*?#+ END \1", re.DOTALL)
 _WRITING = ("savefig", "savetxt", "save", "savez", "to_csv", "to_excel", "to_json")
 _LISTED = 8
 

@@ -9,7 +9,7 @@ from helpers.course.names import names_of, without_magics
 from helpers.errors import UsageError
 
 DECLARING = ("exercise", "estimate", "number")
-BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
+BEGIN, END = (f"### {edge} SOLUTION" for edge in ("BEGIN", "END"))
 _IMPORTS = (ast.Import, ast.ImportFrom)
 
 

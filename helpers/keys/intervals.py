@@ -83,7 +83,7 @@ class Covers(Poolable):
         value, centres = float(np.mean(self.target.band)), (self.low + self.high) / 2
         covered = 1 - self.misses / len(self.low)
         text = (
-            f"only {covered:.0%} of your intervals contain the true value; about "
+            f"{f'only {covered:.0%}' if covered > 0.005 else 'hardly any'} of your intervals contain the true value; about "
             f"{100 * self.target.confidence:g}% should."
         )
         if abs(np.median(centres) - value) > 0.8 * centres.std() + np.ptp(self.target.band) / 2:
