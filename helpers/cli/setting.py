@@ -35,15 +35,19 @@ def _homework(args: argparse.Namespace) -> int:
     if args.list:
         if args.name or args.exercises or args.out:
             raise UsageError("--list only shows the exercises. Give it alone.")
-        print(*homework.listing(), sep="\n")
+        print(*homework.listing(args.solutions), sep="\n")
         return 0
-    if not (args.name and args.exercises and args.out):
+    if not (args.name and args.out):
         raise UsageError(
             "Give a name, the exercises and a folder, as in `simcourse homework week3 --exercises "
-            "race:3 camera_probability --out my-homework`. --list shows the exercises."
+            "race:3 camera_probability --out my-homework`. --list shows the exercises. Leave "
+            "--exercises out to start a sheet of your own."
         )
-    path, plan = homework.write(args.name, args.exercises, args.out)
-    print(f"wrote {path}, for {sum(plan.values()):g} points:")
+    path, plan = homework.write(args.name, args.exercises or (), args.out, args.solutions)
+    contents = (
+        f"for {sum(plan.values()):g} points:" if plan else "with examples for you to replace."
+    )
+    print(f"wrote {path}, {contents}")
     for number, (question, points) in enumerate(plan.items(), 1):
         unmarked = "no marks; a later one builds on it. Name it to give it points."
         print(f"  {number}. {question.name}: {f'{points:g}' if points else unmarked}")
@@ -60,10 +64,12 @@ def add(commands: options.Commands) -> None:
         nargs="+",
         action="extend",
         metavar="EXERCISE[:POINTS]",
-        help="exercises, written questions and kinds of personal problem, as in race:3",
+        help="exercises, written questions and kinds of personal problem, as in race:3; with "
+        "none, a blank sheet",
     )
     homework.add_argument("--out", type=Path, metavar="DIR", help="where NAME.ipynb goes")
     homework.add_argument("--list", action="store_true", help="show what there is to choose from")
+    options.solutions(homework)
     homework.set_defaults(action=_homework)
 
     build = commands.add_parser("build", help="make the student edition from the solutions")

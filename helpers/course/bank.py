@@ -58,6 +58,10 @@ class Question:
         return self.answer.metadata.nbgrader.grade
 
     @property
+    def hinted(self) -> bool:
+        return not self.personal
+
+    @property
     def personal(self) -> bool:
         return self.name != editions.grade_id(self.answer)
 

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,9 +10,10 @@ from pathlib import Path
 from nbformat import NotebookNode, v4
 
 from helpers import files
-from helpers.course import bank, editions, label
+from helpers.course import bank, beside, blank_sheet, editions, label, own_questions
 from helpers.course.bank import Question
 from helpers.course.names import names_in
+from helpers.course.own_questions import OwnQuestion
 from helpers.errors import UsageError
 from helpers.problems import FUNCTIONS, LIKE
 
@@ -42,13 +44,31 @@ _HINTS = (
 _LOGIN = "Your login chooses a problem of your own. Type it between the quotes, and run the cell."
 
 
-def write(name: str, choices: Sequence[str], folder: Path) -> tuple[Path, Plan]:
-    """Write `folder`/`name`.ipynb. A choice is a question's name, or `name:points`."""
+def write(
+    name: str, choices: Sequence[str], folder: Path, solutions: Path | None = None
+) -> tuple[Path, Plan]:
+    """Write `folder`/`name`.ipynb. A choice is a question's name, or `name:points`.
+
+    The exercises that are declared in `solutions` can be chosen too, and their files come along.
+    With no choices, it is a sheet of examples for the lecturer to replace.
+    """
     _require_free(name, folder)
-    plan = planned(choices)
-    path = folder / f"{name}.ipynb"
-    files.create({path: editions.text(notebook(name, plan))}, private=True)
+    plan, path = planned(choices, solutions), folder / f"{name}.ipynb"
+    made = notebook(name, plan) if plan else _labelled(blank_sheet.cells(name), name)
+    contents: dict[Path, files.Content] = {path: editions.text(made)}
+    code = [cell.source for cell in made.cells if cell.cell_type == "code"]
+    for sheet in {question.sheet for question in plan if isinstance(question, OwnQuestion)}:
+        assert sheet
+        needed = beside.find(sheet.path, sheet.path.parent, made.cells, code)
+        for place, file in (needed.handed | needed.staff).items():
+            if not files.holds(folder / place, content := file.read_bytes()):
+                contents[folder / place] = content
+    files.create(contents, private=True)
     return path, plan
+
+
+def _known(solutions: Path | None) -> dict[str, Question]:
+    return {**bank.questions(), **(own_questions.questions(solutions) if solutions else {})}
 
 
 def _require_free(name: str, folder: Path) -> None:
@@ -70,25 +90,30 @@ def _require_free(name: str, folder: Path) -> None:
             )
 
 
-def planned(choices: Sequence[str]) -> Plan:
+def planned(choices: Sequence[str], solutions: Path | None = None) -> Plan:
     """Each question follows those that it builds on, and the parts of one story stay together."""
     points: Plan = {}
+    known = _known(solutions)
     for choice in choices:
-        question, worth = _chosen(choice)
+        question, worth = _chosen(choice, known)
         if question in points:
             raise UsageError(f"{question.name} is named twice.")
         points[question] = worth
-    every = list(bank.questions().values())
+    every = [*bank.questions().values(), *known.values()]
     groups: dict[object, set[Question]] = {}
     for question in (needed for chosen in points for needed in _with_needs(chosen)):
         groups.setdefault(question.story[0].id if question.story else question, set()).add(question)
     ordered = (question for group in groups.values() for question in sorted(group, key=every.index))
-    return {question: points.get(question, 0) for question in ordered}
+    plan = {question: points.get(question, 0) for question in ordered}
+    functions = Counter(getattr(question, "function", question.name) for question in plan)
+    if twice := [function for function, count in functions.items() if count > 1]:
+        raise UsageError(f"Two of these exercises are named {twice[0]}. Rename one of yours.")
+    return plan
 
 
-def _chosen(choice: str) -> tuple[Question, float]:
+def _chosen(choice: str, known: dict[str, Question]) -> tuple[Question, float]:
     name, colon, points = choice.partition(":")
-    known = bank.questions() | {FUNCTIONS[kind]: bank.questions()[kind] for kind in FUNCTIONS}
+    known = {FUNCTIONS[kind]: bank.questions()[kind] for kind in FUNCTIONS} | known
     if name not in known:
         near = (
             get_close_matches(name.lower(), known) or [k for k in known if name and name in k][:3]
@@ -121,15 +146,19 @@ def notebook(name: str, plan: Plan) -> NotebookNode:
         v4.new_code_cell(_setup(plan, list(body.values())), id="setup"),
         *body.values(),
     ]
+    return _labelled(cells, name)
+
+
+def _labelled(cells: list[NotebookNode], name: str) -> NotebookNode:
     for cell in cells:
-        if cell is login:
+        if cell.id == editions.STUDENT_CELL:
             continue
         cell.id = label.on_id(cell.id, name)
         if not cell.metadata.get("nbgrader", {}).get("solution"):
             cell.source = label.on_text(cell.source, name, cell.cell_type == "code")
-    kernel = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
     language = {"name": "python", "pygments_lexer": "ipython3"}
-    return v4.new_notebook(cells=cells, metadata={"kernelspec": kernel, "language_info": language})
+    metadata = {"kernelspec": editions.KERNEL, "language_info": language}
+    return v4.new_notebook(cells=cells, metadata=metadata)
 
 
 def _opening(name: str, plan: Plan) -> str:
@@ -138,7 +167,7 @@ def _opening(name: str, plan: Plan) -> str:
     whole = "marked by a person" if by_hand else "marked automatically"
     text = f"# {name}\n\n**Points:** {total:g}, {split if 0 < by_hand < total else whole}."
     if checked := [question for question in plan if not question.written]:
-        hinted = [question.name for question in checked if not question.personal]
+        hinted = [question.name for question in checked if question.hinted]
         text += f"\n\n{_RULES}{_HINTS.format(hinted[0]) if hinted else ''}"
     if any(question.story for question in plan):
         text += "\n\nA story may ask more than its exercises do. Answer only the exercises."
@@ -172,6 +201,11 @@ def _setup(plan: Plan, cells: list[NotebookNode]) -> str:
 def _cells(question: Question, plan: Plan, name: str) -> Iterator[NotebookNode]:
     """A question's cells, after those of its story, as they stand in this homework."""
     points, number = plan[question], list(plan).index(question) + 1
+    worth = f"{points:g} point{'s' * (points != 1)}" if points else "for no marks"
+    title = f"Exercise {number}: {question.title[0].lower()}{question.title[1:]} ({worth})"
+    if isinstance(question, OwnQuestion):
+        yield from map(_bare, question.cells_in(plan, f"## {title}"))
+        return
     for cell in map(_bare, question.story):
         cell.source = re.sub(r"\A## (?:Problem \d+|Study): (.)", _capital, cell.source)
         yield _reworded(cell, question, plan)
@@ -182,10 +216,7 @@ def _cells(question: Question, plan: Plan, name: str) -> Iterator[NotebookNode]:
     _reworded(statement, question, plan)
     if points != question.points and _RUBRIC.search(statement.source):
         statement.source += f"\n\n{_scaled(question, points)}"
-    worth = f"{points:g} point{'s' * (points != 1)}" if points else "for no marks"
-    level = "###" if question.story else "##"
-    title = question.title[0].lower() + question.title[1:]
-    statement.source = f"{level} Exercise {number}: {title} ({worth}){statement.source}"
+    statement.source = f"{'###' if question.story else '##'} {title}{statement.source}"
     given = [_reworded(_bare(cell), question, plan) for cell in question.given]
     if given and not given[0].source.startswith("## "):
         given[0].source = f"## Background\n\n{given[0].source}"
@@ -257,9 +288,9 @@ def _worth(cell: NotebookNode, points: float) -> Iterator[NotebookNode]:
     yield cell
 
 
-def listing() -> Iterator[str]:
+def listing(solutions: Path | None = None) -> Iterator[str]:
     """A line for each question, under the name of its notebook."""
-    questions, source = bank.questions().values(), ""
+    questions, source = _known(solutions).values(), ""
     width = max(len(question.name) for question in questions)
     for question in questions:
         if source != (source := question.source):

@@ -57,7 +57,7 @@ class Part:
 
 def sort(cells: Sequence[NotebookNode]) -> list[Part]:
     """By their metadata, by their markers, and by the declarations in them."""
-    parts, section = [], ""
+    parts, section = list[Part](), ""
     for part in (part for at, cell in enumerate(cells, 1) for part in _split_at_marker(cell, at)):
         cell, text = part.cell, label.removed(part.cell.source).lstrip()
         marker = MARKER.match(text)

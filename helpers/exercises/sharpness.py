@@ -89,7 +89,7 @@ class _Trials:
         return "passes"
 
     def smallest_error(self, name: str) -> str:
-        values = [case.args.get(name) for case in self.cases]
+        values: list[Any] = [case.args.get(name) for case in self.cases]
         whole = all(type(value) is int for value in values)
         if not whole and not all(_is_real(value) for value in values):
             return ""

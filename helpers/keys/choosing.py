@@ -26,7 +26,7 @@ def tables(pilot: Figures, count: int, most: int, independent: bool) -> list[Tab
     """
     channels = dict(enumerate(pilot.channels[:count]))
     single = [["channel", at] for at, channel in channels.items() if not channel.many]
-    many = [["channel", at] for at, channel in channels.items() if channel.many]
+    many: list[Recipe] = [["channel", at] for at, channel in channels.items() if channel.many]
     draws = [x for x in many if independent and channels[x[1]].depth == 1]
     main = [*((x, False) for x in single), *((x, True) for x in draws)]
     groups = [
@@ -68,7 +68,8 @@ def _longest(series: Series) -> int:
 def _of_sequence(pilot: Figures, x: Recipe) -> Iterator[_Choice]:
     series, steps = pilot.of(x), ["steps", x]
     numeric, common, longest = is_numeric(series), _common(series), _longest(series)
-    recipes = [["falls", x]] * (numeric and longest > 1) + [["entry", x, 0], ["entry", x, -1]]
+    recipes: list[Recipe] = [["falls", x]] if numeric and longest > 1 else []
+    recipes += [["entry", x, 0], ["entry", x, -1]]
     if numeric:
         recipes += [["mean", x], ["largest", x], ["smallest", x], ["spread", x]]
     recipes += [["equal", x, value] for value in common[:4]]

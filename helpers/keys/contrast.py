@@ -54,13 +54,13 @@ class Contrast:
         proportions = self._proportions()
         seen, wanted = words.percents(*proportions)
         unit = ("pairs" if self.cell else "values") if self.pooled else "calls"
-        target = {0: "that should hardly ever happen", 1: "that should nearly always happen"}
+        target = {0.0: "that should hardly ever happen", 1.0: "that should nearly always happen"}
         should = target.get(proportions[1], f"that should happen in about {wanted}")
         return f"{self._event()[0]} in {seen} of your {unit}; {should}."
 
     def _event(self) -> tuple[str, str]:
         """What is true of the values in the worst bins, as a clause and as a test of `seen`."""
-        what, (first, *rest) = self.series.what, np.flatnonzero(self.worst)
+        what, (first, *rest) = self.series.what, np.flatnonzero(self.worst).tolist()
         last = rest[-1] if rest else first
         what = f"a value in {what} is" if self.pooled else f"{what} is"
         if first == len(self.worst) - 1:
@@ -157,7 +157,7 @@ class Contrast:
         """The key's bins, joined into ones of about equal width that cover most of the values."""
         below = np.cumsum(wanted)[1:-1:2][self.points < SPECIAL]
         inner = self.points[np.searchsorted(below, [0.004 * below[-1], 0.985 * below[-1]])]
-        grid = np.linspace(*inner, _BINS + 1)
+        grid = np.linspace(inner[0], inner[1], _BINS + 1)
         chosen = np.unique(np.abs(self.points[:, None] - grid).argmin(axis=0))
         edges, cumulative = self.points[chosen], below[chosen]
         # What lies at the first edge belongs to the first bin.

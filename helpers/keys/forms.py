@@ -228,7 +228,7 @@ def _misfit(form: Form, item: Any, what: str) -> WrongShape:
         seen = f"a dictionary with the keys {words.value([*map(repr, item)])}"
     cause: Slip | None = None
     if not what and form.kind != "record" and not form.keyed:
-        array = None if isinstance(item, (str, Mapping)) or callable(item) else np.empty(0)
+        array: Any = None if isinstance(item, (str, Mapping)) or callable(item) else np.empty(0)
         array = np.empty(()) if isinstance(item, Number) else array
         cause = why_misshapen(item, array, int(form.kind == "sequence"))
     place = f" for {what}" if what else ""

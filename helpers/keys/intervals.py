@@ -71,7 +71,7 @@ class Covers(Poolable):
         yield self._coverage(_at_least(misses, calls, max(c.target.misses for c in claims)))
 
     def _coverage(self, p: float) -> Finding:
-        value = words.number(np.mean(self.target.band), 5)
+        value = words.number(sum(self.target.band) / 2, 5)
         comment, view = (
             f"should be about {self.target.confidence:g}",
             "result[0] <= {} <= result[1]",
@@ -82,8 +82,9 @@ class Covers(Poolable):
     def _too_seldom(self) -> str:
         value, centres = float(np.mean(self.target.band)), (self.low + self.high) / 2
         covered = 1 - self.misses / len(self.low)
+        few = f"only {covered:.0%}" if covered > 0.005 else "hardly any"
         text = (
-            f"{f'only {covered:.0%}' if covered > 0.005 else 'hardly any'} of your intervals contain the true value; about "
+            f"{few} of your intervals contain the true value; about "
             f"{100 * self.target.confidence:g}% should."
         )
         if abs(np.median(centres) - value) > 0.8 * centres.std() + np.ptp(self.target.band) / 2:

@@ -89,7 +89,7 @@ class Key:
             listed = [Table(**table) for table in tables]
             return KeyCase(**rest, tables=listed, target=target and intervals.Target(**target))
 
-        nested = {
+        nested: dict[str, Any] = {
             "form": Form.of(fields["form"]),
             "channels": [Channel(**channel) for channel in fields["channels"]],
             "cases": [case(**each) for each in fields["cases"]],

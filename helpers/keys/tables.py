@@ -70,8 +70,10 @@ class _Tested:
     def contrast(self) -> Contrast:
         table = self.table
         series: Series = self.figures.of(table.recipe)
-        sides = [self.figures.of(x) for x in table.recipe[1:3]] if table.recipe[0] == "cell" else []
-        cell = (*sides, table.recipe[3:]) if sides else None
+        cell = None
+        if table.recipe[0] == "cell":
+            _, x, y, *cuts = table.recipe
+            cell = self.figures.of(x), self.figures.of(y), cuts
         bins = self.reference, self.counts, self.comparison.worst
         return Contrast(series, np.array(table.points), *bins, table.mean, table.pooled, cell)
 

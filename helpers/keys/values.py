@@ -29,7 +29,7 @@ def equal(
         if channel.length and not channel.many:
             continue  # the entries tell this better
         if len(seen) == len(wanted) and (special := np.abs([seen, wanted]) >= SPECIAL).any():
-            labelled = special.any(axis=0)
+            labelled = special[0] | special[1]
             yield _same_labels(channel, seen, wanted, labelled)
             seen, wanted = np.where(labelled, 0, [seen, wanted])
         if tolerance is not None and not channel.length:
