@@ -40,7 +40,12 @@ class Contrast:
         if min(wanted, 1 - wanted) == 0 or self.worst[-1] or len(self.points) <= 2:
             return False
         of_counts = abs(seen - wanted) / np.sqrt(wanted * (1 - wanted))
-        return bool(abs(values.mean() - self.mean) > 0.6 * of_counts * values.std())
+        nearest = self.points[
+            np.minimum(np.arange(len(self.reference) - 1) // 2, len(self.points) - 1)
+        ]
+        variance = np.average((nearest - self.mean) ** 2, weights=self.reference[:-1])
+        spread = max(values.std(), np.sqrt(variance))
+        return bool(abs(values.mean() - self.mean) > 0.6 * of_counts * spread)
 
     def _proportions(self) -> tuple[float, float]:
         return tuple(c[self.worst].sum() / max(c.sum(), 1) for c in (self.counts, self.reference))

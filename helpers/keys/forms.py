@@ -163,7 +163,11 @@ def _sequence_form(items: list[Any], split_text: bool, nested: bool) -> Form:
     rows = [_members(form, item, "") for item in items]
     length = len(rows[0])
     # A list of plain values may have any length, even if it has had only one so far.
-    structured = isinstance(first, tuple) or nested or any(map(np.iterable, _unlabelled(rows[0])))
+    is_table = isinstance(first, np.ndarray) or all(
+        isinstance(x, (tuple, dict)) for x in rows[0][:2]
+    )
+    holds_lists = not is_table and any(map(np.iterable, _unlabelled(rows[0])))
+    structured = isinstance(first, tuple) or nested or holds_lists
     same = 1 < length <= _LONGEST_RECORD and all(len(row) == length for row in rows)
     if same and structured and form.ordered and not hasattr(first, "columns"):
         parts = [infer(_column(rows, at), split_text) for at in range(length)]

@@ -1,0 +1,273 @@
+"""What an author can declare, what they are told if it cannot work, and how sharp it is."""
+
+import doctest
+import gzip
+import time
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from helpers import check, hint
+from helpers.errors import UsageError
+from helpers.exercises import declaring, estimate, exercise, making, number, sampling, sharpness
+from helpers.exercises.declaring import DECLARED
+from helpers.exercises.making import Maker
+from helpers.keys.key import KeyFile
+
+CASES = [{"rate": 2.0, "count": 3}, {"rate": 0.4, "count": 2}]
+
+
+def declare(**options):
+    @exercise(cases=CASES, calls=3000, **options)
+    def total(rate, count, rng):
+        """Return the total time."""
+        return rng.exponential(1 / rate, count).sum()
+
+    return total
+
+
+def confirm(name, secret=""):
+    maker = Maker(DECLARED[name], secret)
+    maker.confirm(DECLARED[name])
+    return maker.key
+
+
+def test_the_examples_in_the_docstrings_run():
+    failed, tried = doctest.testmod(declaring)
+    assert (failed, tried > 6) == (0, True)
+
+
+def test_the_function_stays_itself_and_may_have_the_name_of_one_of_the_courses():
+    @exercise(cases=[{"n": 3}], hints="Multiply.")
+    def race(n):
+        return 2 * n
+
+    assert race(5) == 10 and check(lambda n: n + n, "race").passed
+    assert "Multiply." in hint("race")
+
+
+def test_a_wrong_variant_is_a_diagnosis_and_may_earn_credit():
+    total = declare()
+    total.wrong("You return the longest.", replace=(".sum()", ".max()"), credit=0.5)
+
+    @total.wrong("You return the mean.")
+    def averaged(rate, count, rng):
+        return rng.exponential(1 / rate, count).mean()
+
+    longest = check(lambda r, n, rng: max(-np.log(rng.random(n)) / r), "total", seed=1)
+    assert (longest.advice, longest.points(4)) == (["You return the longest."], 2)
+    mean = check(lambda r, n, rng: rng.gamma(n, 1 / r) / n, "total", seed=1)
+    assert (mean.mistakes, mean.points(4)) == (["averaged"], 0)
+    other = check(lambda r, n, rng: rng.uniform(0, n / r), "total", seed=1)
+    assert (other.passed, other.advice) == (False, [])
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (lambda rate, count, rng: rng.gamma(count, rate), "argument_inverted"),
+        (lambda rate, count, rng: rng.gamma(count + 1, 1 / rate), "argument_off_by_one"),
+        (lambda rate, count, rng: rng.gamma(rate, 1 / count), "arguments_swapped"),
+        (lambda rate, count, rng: rng.gamma(count), "argument_unused"),
+    ],
+)
+def test_a_misread_argument_is_named_with_no_work_from_the_author(answer, cause):
+    declare()
+    assert check(answer, "total", seed=1).mistakes == [cause]
+
+
+def test_variants_test_the_key():
+    total = declare()
+    total.right(lambda rate, count, rng: rng.gamma(count, 1 / rate))
+    confirm("total")
+    total.wrong("Harmless.", replace=("1 / rate", "rate**-1"))
+    with pytest.raises(UsageError, match="declared wrong, but it passes"):
+        confirm("total")
+    declare().right(lambda rate, count, rng: rng.gamma(count, rate))
+    with pytest.raises(UsageError, match="declared right, but it disagrees"):
+        confirm("total")
+
+
+def test_allowed_draws_statistics_and_invariants():
+    @exercise(
+        cases=[{"n": 40}],
+        calls=1500,
+        draws="uniform",
+        statistics={"the gap in the middle": lambda x: x[20] - x[19]},
+        invariants={"There are `n` values.": lambda x, n: len(x) == n},
+    )
+    def ordered(n, rng):
+        return np.sort(rng.random(n))
+
+    def pinched(n, rng):
+        x = ordered(n, rng)
+        x[20] = (x[19] + x[20]) / 2
+        return list(x)
+
+    def now_and_then(n, rng):
+        return ordered(n - (rng.random() < 0.004), rng)
+
+    assert check(lambda n, rng: sorted(rng.random(n)), "ordered", seed=1).passed
+    assert "the gap in the middle" in check(pinched, "ordered", 1, call_seconds=0.1).message
+    assert "There are `n` values." in check(now_and_then, "ordered", 1, call_seconds=0.1).message
+    assert check(lambda n, rng: rng.beta(1, 1, n), "ordered").mistakes == ["forbidden_draw"]
+
+
+def test_an_exact_distribution_tests_the_model_answer():
+    declare(exact=lambda rate, count: stats.gamma(count, scale=1 / rate))
+    assert sum(confirm("total").results[0][0]) > 10**7
+    declare(exact=lambda rate, count: stats.gamma(count, scale=rate))
+    with pytest.raises(UsageError, match="fails its own key"):
+        confirm("total")
+
+
+def interval(values, z=1.96):
+    half = z * values.std(ddof=1) / np.sqrt(len(values))
+    return values.mean() - half, values.mean() + half
+
+
+def antithetic(a, runs, rng):
+    u = rng.random(runs)
+    return list(interval((np.exp(a * u) + np.exp(a * (1 - u))) / 2))
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        (antithetic, "passed"),
+        (
+            lambda a, n, rng: interval(np.exp(a * rng.random(n)).reshape(20, -1).mean(1), 2.09),
+            "passed",
+        ),
+        (lambda a, n, rng: interval(np.exp(a * rng.random(n)), 1), "about one standard error"),
+        (lambda a, n, rng: interval(np.exp(a * rng.random(n)), 1.96 * n**0.5), "square root"),
+        (lambda a, n, rng: interval(np.exp(a * rng.random(n)))[::-1], "wrong way round"),
+        (lambda a, n, rng: interval(np.exp(1.1 * a * rng.random(n))), "centred near"),
+        (lambda a, n, rng: (1.3 + 0 * rng.random(), 1.32), "the same centre"),
+        (lambda a, n, rng: np.exp(a * rng.random(n)).mean(), "in the order (low, high)"),
+    ],
+)
+def test_any_valid_interval_passes(answer, verdict):
+    @estimate(cases=[{"a": 0.5, "runs": 400}], calls=500)
+    def integral(a, runs, rng):
+        return interval(np.exp(a * rng.random(runs)))
+
+    result = check(answer, "integral", seed=1)
+    assert verdict in result.message and result.score == (verdict == "passed")
+
+
+def test_a_number_is_not_given_away():
+    number("mean", 123.4567, tolerance=0.01).wrong("That is the median.", 120.0)
+    verdicts = [check(x, "mean").passed for x in (123.4466, 123.4468, 123.4666, 123.4668)]
+    assert verdicts == [False, True, True, False]
+    assert check(120.001, "mean").advice == ["That is the median."]
+    assert check(..., "mean").verdict == "not answered yet"
+    assert "should be a single number" in check("123.4567", "mean").message
+    stored = gzip.decompress(KeyFile("", {"mean": confirm("mean")}).to_bytes()).decode()
+    assert "123.4" not in stored + check(5.0, "mean").card()["text/html"]
+
+
+@pytest.mark.parametrize(
+    ("value", "right", "wrong"),
+    [
+        (1234567, 1234567.0, 1234568),
+        (0.00123456, 0.001235, 0.00124),
+        ("b", "b", "a"),
+        ([1.5, 2], (1.5, 2.0), [2, 1.5]),
+    ],
+)
+def test_a_numbers_usual_tolerance(value, right, wrong):
+    number("it", value)
+    assert check(right, "it").passed and not check(wrong, "it").passed
+
+
+def test_a_table_of_the_handouts_results_fails_the_graders_key():
+    @exercise(cases=[{"p": 0.2, "n": 3}, {"p": 0.6, "n": 9}])
+    def chance(p, n):
+        return 1 - (1 - p) ** n
+
+    def table(p, n):
+        return {3: chance(0.2, 3)}.get(n, chance(0.6, 9))
+
+    from helpers.exercises.selfcheck import check_against
+
+    assert check(table, "chance").passed
+    result = check_against(confirm("chance", "secret").exercise, table)
+    assert not result.passed and all(case.startswith("nearby") for case in result.cases)
+
+
+def endless(x, rng):
+    while x > 0:
+        x += rng.random()
+
+
+def seeded(x):
+    np.random.seed(1)  # noqa: NPY002
+    return np.random.random()  # noqa: NPY002
+
+
+def slow(x, rng):
+    end = time.process_time() + 0.05
+    while time.process_time() < end:
+        pass
+    return rng.random()
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (endless, "your model answer was stopped"),
+        (slow, "too slow"),
+        (seeded, "sets its own seed"),
+        (lambda x: np.random.default_rng(3).random(), "sets its own seed"),
+        (lambda x, rng: rng.random() / (x - x), "ZeroDivisionError"),
+        (lambda x, rng: print(rng.random()), "lack a `return`"),
+        (lambda x, rng: rng, "a value of type Generator, which cannot be judged"),
+        (lambda x, rng: [1] if rng.random() < 0.5 else 1, "a sequence in some calls"),
+        (lambda x, rng: rng.random() > 5, "the same result in every call"),
+        (lambda x, rng: rng.random(50_000), "Use cases with smaller results"),
+    ],
+)
+def test_a_model_answer_that_cannot_serve_is_explained(model, words, monkeypatch):
+    watchdog = sampling.Watchdog
+    monkeypatch.setattr(sampling, "Watchdog", lambda: watchdog(0.5))
+    with pytest.raises(UsageError, match=words):
+        making.Maker(declaring.Declaration("mine", "exercise", model, [{"x": 1.0}])).key  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    ("cases", "words"),
+    [
+        ([{"rat": 1}], "no such argument"),
+        ([{}], "no value for the argument `rate`"),
+        ([1], "a dictionary like"),
+    ],
+)
+def test_faulty_cases_are_refused_at_once(cases, words):
+    def wait(rate, rng):
+        return rng.exponential(1 / rate)
+
+    with pytest.raises(UsageError, match=words):
+        exercise(cases=cases)(wait)
+
+
+def test_a_case_cannot_carry_the_model_answer_into_the_key():
+    @exercise(cases=[{"f": lambda x: double(abs, x), "x": 1}])
+    def double(f, x):
+        return 2 * f(x)
+
+    with pytest.raises(UsageError, match="double, which students must not get"):
+        confirm("double")
+
+
+def test_the_report_says_what_is_caught_and_what_gets_through():
+    @exercise(cases=[{"mean": 2.0, "cap": 50.0}], calls=6000)
+    def capped(mean, cap, rng):
+        return min(rng.exponential(mean), cap) + 0.001
+
+    report = "\n".join(sharpness.report(DECLARED["capped"], confirm("capped")))
+    assert "mean: an error of 15%" in report or "mean: an error of 10%" in report
+    assert "cap: none; even an error of 50% passes" in report
+    assert "still pass:\n    return min(rng.exponential(mean), cap) - 0.001" in report
+    assert "max(" not in report
