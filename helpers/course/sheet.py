@@ -103,9 +103,7 @@ class Sheet:
         self._place_the_rest(cells)
         if self.declared:
             first = next(at for at, cell in enumerate(cells) if cell.cell_type == "code")
-            if editions.grade_id(
-                cells[first]
-            ):  # it must not come between a question and its answer
+            if editions.grade_id(cells[first]):  # not between a question and its answer
                 first = int(first > 1 and cells[0].source.startswith("# "))
             set_up = _SET_UP.format(json.dumps(self.path.stem, ensure_ascii=False))
             cells[first:first] = [v4.new_code_cell(set_up, id="load-keys"), *self._from_modules()]

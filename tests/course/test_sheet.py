@@ -47,8 +47,8 @@ def test_the_guide_shows_the_example_as_it_is():
         [f"import heapq\n\ndef helper():\n    return SECRET\n\n# SECRET\n{MODEL}\nprint(SECRET)"],
         ['@exercise(cases=[{"n": 2}], points=2)\ndef roll(n, rng): return SECRET'],
         [
-            "@exercise(\n  [(2,)], points=2)\ndef roll(n,\n  rng):\n'
-            '\t# SECRET\n\tx = 1\n\treturn x  # SECRET"
+            "@exercise(\n  [(2,)], points=2)\ndef roll(n,\n  rng):\n"
+            "\t# SECRET\n\tx = 1\n\treturn x  # SECRET"
         ],
         [
             MODEL,
