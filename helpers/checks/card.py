@@ -36,7 +36,7 @@ def html(result: Verdict, mark: str) -> str:
         body.append(
             f"<details><summary>What your function printed first</summary>{printed}</details>"
         )
-    if not result.passed and not result.unfinished:
+    if result.has_hints and not result.passed and not result.unfinished:
         call = escape(result.nudge or f'hint("{result.name}", 1)')
         body.append(
             _block(f'<span style="opacity:.8">For a nudge, run <code>{call}</code>.</span>')

@@ -29,7 +29,7 @@ def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
     """The verdict on what the probe saw with this seed. The same input gives the same verdict."""
     # Wrong output makes NumPy warn, and nbgrader gives 0 to a test cell that writes to stderr.
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        return _verdict(exercise, observation, seed)
+        return replace(_verdict(exercise, observation, seed), has_hints=bool(exercise.hints))
 
 
 def _verdict(exercise: Exercise, observation: Observation, seed: int) -> Result:
@@ -77,7 +77,10 @@ def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:
     met = _criteria_met(exercise, cases, found, [case for case, _ in broken])
     notes = list(observation.notes)
     if not failed and not broken:
-        return Result(exercise.name, True, 1.0, "passed", [], criteria=met, seed=seed, notes=notes)
+        seen = ["It has the right value."] * exercise.variable
+        return Result(
+            exercise.name, True, 1.0, "passed", seen, criteria=met, seed=seed, notes=notes
+        )
     result = Result(
         exercise.name,
         False,

@@ -19,6 +19,7 @@ class Verdict:
     printed:  the start of what the function printed, kept when it fails.
     seed:     pass it to `check` to get this result again.
     nudge:    the call that gives a first hint, if that is not `hint(name, 1)`.
+    has_hints: False if the exercise has none, and so none is offered.
     unfinished: it ran out of time, with nothing wrong in what it finished.
     notes:    remarks that hold whatever the verdict, such as why the function is slow.
     example:  one line of code that shows the fault, for the student to paste into a cell.
@@ -37,6 +38,7 @@ class Verdict:
     printed: str = ""
     seed: int | None = None
     nudge: str = ""
+    has_hints: bool = True
     unfinished: bool = False
     notes: list[str] = field(default_factory=list)
     example: str = ""
@@ -45,7 +47,7 @@ class Verdict:
     @property
     def message(self) -> str:
         """Plain text: what was seen, what was expected, and the likely cause."""
-        sentences = [_PASSED] if self.passed else self.seen + self.advice
+        sentences = self.seen + self.advice or [_PASSED]
         text = " ".join([f"{self.name}: {self.verdict}.", *sentences, *self.notes])
         fits = 0 < len(self.example) <= SHORT_LINE
         return f"{text}\nTo see it, run: {self.example}" if fits else text

@@ -23,7 +23,7 @@ from helpers.keys.key import SUFFIX
 #: Nothing in a folder of this name is handed out.
 STAFF = "staff"
 _MOST_BYTES = 100_000_000
-_PATH = re.compile(r"[\w%./-]+(?:\.\w+|/)")
+_PATH = re.compile(r"[\w%./-]+(?:\.\w+|/)(?![\w/])")
 _SPAN = re.compile(r"(?=[`\"'(<]([^`\"'()<>\n]{1,200})[`\"')>])")
 _HIDDEN = re.compile(r"#+ BEGIN (SOLUTION|HIDDEN TESTS).*?#+ END \1", re.DOTALL)
 _WRITING = ("savefig", "savetxt", "save", "savez", "to_csv", "to_excel", "to_json")
@@ -76,7 +76,9 @@ def find(notebook: Path, home: Path, cells: Sequence[NotebookNode], staff: Seque
 
 
 def _is_all_answer(cell: NotebookNode) -> bool:
-    return cell.metadata.get("nbgrader", {}).get("solution") and "BEGIN SOLUTION" not in cell.source
+    """Whether students get nothing of this cell, not even a first line and a docstring."""
+    in_part = "BEGIN SOLUTION" in cell.source or "YOUR CODE HERE" in cell.source
+    return bool(cell.metadata.get("nbgrader", {}).get("solution")) and not in_part
 
 
 def _is_staff(name: str) -> bool:

@@ -53,6 +53,8 @@ class Sheet:
         code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
         files = registry.declaring_files(self.home)
         written = any(m["points"] for cell in cells for m in parts.MARKER.finditer(cell.source))
+        # In an nbgrader course, such a line is a prompt above the cell for the answer.
+        written &= label.read(code) != "" or not any(map(editions.grade_id, cells))
         if not (files or written or registry.may_declare(code)):
             return
         for number, cell in enumerate(cells):

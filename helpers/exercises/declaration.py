@@ -167,33 +167,3 @@ class Declaration:
             return self.with_source(source.replace(old, new))
         except SyntaxError as error:
             raise self.error(f"with {new!r} for {old!r}, it is not Python: {error.msg}.") from None
-
-
-def nearby(cases: Sequence[Arguments], rng: np.random.Generator) -> Arguments:
-    """A case that is like the given ones, but is not among them.
-
-    It lies between two of them if it can, as that is the most likely to be valid: probabilities
-    still add up to 1, and a queue stays stable. Otherwise its real numbers are made a little less.
-    """
-    weight = float(rng.uniform(0.3, 0.7))
-    order = rng.permutation(len(cases))
-    for first, second in zip(order, np.roll(order, 1)):
-        mixed = {k: _between(v, cases[second][k], weight) for k, v in cases[first].items()}
-        if repr(mixed) not in map(repr, cases):
-            return mixed
-    case, factor = cases[order[0]], rng.uniform(0.75, 0.9)
-    for kind in float, int:
-        if names := [name for name, x in case.items() if type(x) is kind and 0 < abs(x) < np.inf]:
-            name = names[rng.integers(len(names))]
-            return case | {
-                name: float(f"{case[name] * factor:.3g}") if kind is float else case[name] + 1
-            }
-    return case
-
-
-def _between(first: Any, second: Any, weight: float) -> Any:
-    if {type(first), type(second)} <= {int, float} and np.isfinite([first, second]).all():
-        weight = round(weight, 2)
-        value = first + weight * (second - first)
-        return round(value) if type(first) is type(second) is int else float(f"{value:.12g}")
-    return first

@@ -19,7 +19,8 @@ from helpers.checks.runs import Returned
 from helpers.checks.shapes import WrongShape
 from helpers.errors import UsageError
 from helpers.exercises import sizing, targets
-from helpers.exercises.declaration import Answer, Arguments, Declaration, nearby
+from helpers.exercises.declaration import Answer, Arguments, Declaration
+from helpers.exercises.nearby import nearby
 from helpers.exercises.sampling import Sampler
 from helpers.keys import choosing, forms, packing, reader, values
 from helpers.keys.channels import Channel, channels
@@ -57,6 +58,13 @@ class Maker:
 
     @cached_property
     def key(self) -> Key:
+        if self.secret and not callable(self.declaration.cases):
+            # The author has not seen the added cases, so these must never stop the grading.
+            with suppress(UsageError):
+                return self._make(with_nearby=True)
+        return self._make(with_nearby=False)
+
+    def _make(self, with_nearby: bool) -> Key:
         declaration = self.declaration
         cases = declaration.drawn_cases(self.rng, 3)
         costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
@@ -67,7 +75,7 @@ class Maker:
             costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
         self._require_suitable(len(cases), random)
         found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
-        found |= self._nearby(cases, 1 if random else 4)
+        found |= self._nearby(cases, 1 if random else 4) if with_nearby else {}
         form = self._form([result for _, (_, results) in found.values() for result in results])
         plans = sizing.plan(declaration, form, list(found.values()), random)
         pilots = [self.sampler.sample(plan.args, plan.pilot) for plan in plans]
@@ -111,7 +119,7 @@ class Maker:
     def _nearby(self, cases: list[Arguments], count: int) -> dict[str, Any]:
         """Cases that no handout shows, as far as the model answer can deal with them."""
         found: dict[str, Any] = {}
-        for _ in range(count if self.secret and not callable(self.declaration.cases) else 0):
+        for _ in range(count):
             args = nearby(cases, self.rng)
             if repr(args) not in [
                 repr(other) for other in (*cases, *(a for a, _ in found.values()))

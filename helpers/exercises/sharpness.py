@@ -16,6 +16,7 @@ from helpers.checks.probe import draw_cases
 from helpers.checks.watchdog import Watchdog
 from helpers.exercises.declaration import Declaration
 from helpers.exercises.mutants import mutants
+from helpers.exercises.nearby import nearby
 from helpers.keys.key import Key
 
 _ERRORS = (1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
@@ -29,13 +30,13 @@ _MOST_SHOWN = 8
 def report(declaration: Declaration, key: Key) -> Iterator[str]:
     """Lines for the author."""
     calls, count = sum(case.calls for case in key.cases), len(key.cases)
-    cases = f"{count} case{'s' * (count > 1)}"
+    over = f"{count} case{'s' * (count > 1)}"
     yield (
         f"{key.name}: "
         + {
-            "distribution": f"its distribution is tested, with {calls:,} calls in {cases}.",
-            "interval": f"the coverage and width of {calls:,} intervals are tested, in {cases}.",
-            "values": f"its values are compared in {cases}.",
+            "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
+            "interval": f"the coverage and width of {calls:,} intervals are tested, in {over}.",
+            "values": f"its values are compared in {over}.",
             "number": f"it must be within {key.tolerance or 0:g} of your value.",
         }[key.kind]
     )
@@ -49,6 +50,10 @@ def report(declaration: Declaration, key: Key) -> Iterator[str]:
         yield "  The smallest error that the check catches, when one argument is changed:"
         yield from (f"    {line}" for line in errors)
     yield from survivors
+    cases = [dict(case.args) for case in trials.cases]
+    fixed = key.kind == "values" and not callable(declaration.cases)
+    if fixed and repr(nearby(cases, np.random.default_rng(0))) in map(repr, cases):
+        yield "  A table of these results would pass. To stop that, make `cases` a function."
 
 
 class _Trials:

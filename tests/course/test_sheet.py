@@ -136,7 +136,7 @@ def test_a_file_goes_to_students_only_if_their_edition_names_it(tmp_path):
         "md:Read `a b.csv` and data/y.txt, with `tools`. ![](fig.png) Save it as out.csv.",
         "open(Path('data') / 'x.txt'), open(f'rain_{year}.csv'), open(f'{name}.csv')",
         "np.savetxt('out.csv', 1)\nnumber('n', open('staff/truth.csv') or open('hidden.csv'))",
-        files={name: "" for name in handed + others} | {"tools.py": "open('z.npy')"},
+        files=dict.fromkeys(handed + others, "") | {"tools.py": "open('z.npy')"},
     )
     assert sorted(sheet.files.handed) == handed
     assert sorted(sheet.files.staff) == ["hidden.csv", "staff/truth.csv"]

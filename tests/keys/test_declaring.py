@@ -13,6 +13,8 @@ from helpers.errors import UsageError
 from helpers.exercises import declaring, estimate, exercise, making, number, sampling, sharpness
 from helpers.exercises.declaring import DECLARED
 from helpers.exercises.making import Maker
+from helpers.exercises.nearby import nearby
+from helpers.exercises.selfcheck import check_against
 from helpers.keys.key import KeyFile
 
 CASES = [{"rate": 2.0, "count": 3}, {"rate": 0.4, "count": 2}]
@@ -190,8 +192,6 @@ def test_a_table_of_the_handouts_results_fails_the_graders_key():
     def table(p, n):
         return {3: chance(0.2, 3)}.get(n, chance(0.6, 9))
 
-    from helpers.exercises.selfcheck import check_against
-
     assert check(table, "chance").passed
     result = check_against(confirm("chance", "secret").exercise, table)
     assert not result.passed and all(case.startswith("nearby") for case in result.cases)
@@ -271,3 +271,13 @@ def test_the_report_says_what_is_caught_and_what_gets_through():
     assert "cap: none; even an error of 50% passes" in report
     assert "still pass:\n    return min(rng.exponential(mean), cap) - 0.001" in report
     assert "max(" not in report
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_added_case_is_new_and_keeps_probabilities_valid(seed):
+    rng, moves = np.random.default_rng(seed), np.array([[0.2, 0.8, 0], [0.5, 0.1, 0.4], [0, 0, 1]])
+    alone = nearby([{"moves": moves, "name": "a"}], rng)["moves"]
+    mixed = nearby([{"p": [0.1, 0.9], "n": 2}, {"p": [0.7, 0.3], "n": 10}], rng)
+    assert np.allclose(alone.sum(axis=1), 1) and np.array_equal(alone > 0, moves > 0)
+    assert not np.allclose(alone, moves)
+    assert sum(mixed["p"]) == pytest.approx(1) and 0.1 < mixed["p"][0] < 0.7 and 2 < mixed["n"] < 10
