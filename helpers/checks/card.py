@@ -132,9 +132,9 @@ def _outline(figure: Any, picture: Picture) -> None:
 
 def _intervals(figure: Any, picture: Picture) -> None:
     ax = figure.subplots()
-    (low, high), (least, most) = np.clip(picture.observed, -1e100, 1e100), picture.expected
+    low, high = np.clip(picture.observed, -1e100, 1e100)
     ax.vlines(np.arange(1, len(low) + 1), low, high, palette.SKY, linewidth=3, label="yours")
-    ax.axhline((least[0] + most[0]) / 2, color=palette.BLACK, linewidth=1, label="true value")
+    ax.axhline(picture.expected[0][0], color=palette.BLACK, linewidth=1, label="true value")
     ax.margins(y=0.25)
     ax.legend(fontsize=8, frameon=False, ncols=2, loc="upper right")
 

@@ -23,7 +23,7 @@ class Picture:
     """Observed against expected, each as x and y values. A histogram's x values are bin edges.
 
     `ticks` label the bars, if their x values do not. Intervals are given by their lower and upper
-    ends, and what is expected of them is the range in which the true value lies.
+    ends, and what is expected of them is the true value.
     """
 
     style: Literal["histogram", "bars", "curve", "points", "intervals"]

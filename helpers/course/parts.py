@@ -30,6 +30,7 @@ class Part:
 
     role:   "ready" already has nbgrader's metadata, and "written" is marked by a person.
     reason: why a cell that is not marked as staff's is kept from the students all the same.
+    marked: the author has said that it is for the staff.
     """
 
     cell: NotebookNode
@@ -38,6 +39,7 @@ class Part:
     statements: list[Statement] = field(default_factory=list)
     points: float = 0.0
     reason: str = ""
+    marked: bool = False
 
     @property
     def is_code(self) -> bool:
@@ -66,7 +68,7 @@ def sort(cells: Sequence[NotebookNode]) -> list[Part]:
         if editions.grade_id(cell):
             part.role = "ready"
         elif marker and (marker["heading"] or not part.is_code):
-            part.role, part.points = "staff", float(marker["points"] or 0)
+            part.role, part.points, part.marked = "staff", float(marker["points"] or 0), True
             cell.source = text[marker.end() :]
             # A marker with nothing after it is for the next cell; a heading, for its whole section.
             if not cell.source.strip() and not part.is_code:
@@ -146,6 +148,10 @@ def _told(parts: Sequence[Part]) -> str:
 def _keep_back_helpers(parts: Sequence[Part], exercises: set[str], local: Collection[str]) -> None:
     """A function that only the solutions use may be half of an answer."""
     told = set(re.findall(r"\w+", _told(parts)))
+    # A function that a case passes as an argument goes to the students in any event.
+    calls = [s.declaration for part in parts for s in part.statements if s.declaration]
+    cases = [node for call in calls for node in ast.walk(call) if isinstance(node, ast.Dict)]
+    told |= {value.id for case in cases for value in case.values if isinstance(value, ast.Name)}
     for part in reversed(parts):
         if part.role != "given":
             continue
@@ -182,20 +188,18 @@ def _model_code(statement: Statement) -> list[ast.AST]:
 
 
 def _require_nothing_missing(parts: Sequence[Part], hidden: set[str]) -> None:
-    needed = set(_QUOTED.findall(_told(parts)))
-    functions = [s.node for p in parts for s in p.statements if s.declares]
-    for node in functions:
-        if isinstance(node, ast.FunctionDef):
-            needed -= {a.arg for a in ast.walk(node.args) if isinstance(a, ast.arg)}
-    for node in functions:
-        if isinstance(node, ast.FunctionDef):
-            needed |= {name.id for name in ast.walk(node.args) if isinstance(name, ast.Name)}
-    for name in sorted(needed & hidden):
-        part = next(part for part in parts if name in part.defines)
-        raise UsageError(
-            f"students are told of `{name}`, but it is set in cell {part.number}, which they do "
-            "not get. If it is for them, move it to a cell of its own. If it is not, rename it."
-        )
+    """A name that the text or an answer's first line has must be one that students get."""
+    nodes = [s.node for part in parts for s in part.statements if s.declares]
+    heads = [x for node in nodes if isinstance(node, ast.FunctionDef) for x in ast.walk(node.args)]
+    told = set(_QUOTED.findall(_told(parts))) - {x.arg for x in heads if isinstance(x, ast.arg)}
+    needed = {x.id for x in heads if isinstance(x, ast.Name)}
+    for part in parts:
+        if names := sorted(part.defines & hidden & (needed if part.marked else needed | told)):
+            raise UsageError(
+                f"students are told of `{names[0]}`, but it is set in cell {part.number}, which "
+                "they do not get. If they should get it, move it to a cell of its own. If they are "
+                "to make it themselves, begin your cell with the line `# Staff only`."
+            )
 
 
 def _require_no_number_given(parts: Sequence[Part]) -> None:

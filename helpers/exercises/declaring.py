@@ -59,10 +59,11 @@ def estimate(
     exact: Callable[..., float] | None = None,
     may_use: Sequence[str] = (),
 ) -> Callable[[Any], Any]:
-    """Make the function below, which returns `(low, high)`, the model answer of an exercise.
+    """Make the function below, which gives a Monte Carlo estimate, the model answer of an exercise.
 
-    A right answer covers the model's long-run value about as often as `confidence` says, which is
-    95% by default, and is not much wider than the model's interval.
+    If it returns `(low, high)`, a right answer covers the model's long-run value about as often as
+    `confidence` says, and is not much wider than the model's interval. If it returns one number, a
+    right answer is centred on that value, and is about as precise as the model's or more so.
 
     >>> @estimate(cases=[{"runs": 400}], calls=400)
     ... def mean_square(runs, rng):

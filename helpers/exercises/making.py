@@ -83,9 +83,7 @@ class Maker:
         form = self._form([result for results in (*pilots, *samples) for result in results], random)
         key = Key(
             declaration.name,
-            {"estimate": "interval", "number": "number"}.get(  # type: ignore[arg-type]
-                declaration.kind, "distribution" if random else "values"
-            ),
+            _kind(declaration, form, random),
             list(declaration.parameters),
             habits.draws,
             form,
@@ -112,8 +110,7 @@ class Maker:
         if random and declaration.tolerance is not None:
             raise declaration.error(
                 "the model answer is random, so its distribution is compared and `tolerance` has "
-                "no meaning. If any accurate estimate should pass, return an interval and declare "
-                "it with @estimate."
+                "no meaning. If any accurate estimate should pass, declare it with @estimate."
             )
 
     def _nearby(self, cases: list[Arguments], count: int) -> dict[str, Any]:
@@ -146,10 +143,12 @@ class Maker:
                 "in every call."
             ) from None
         if declaration.kind == "estimate":
-            ends = [r for r in results if np.shape(r) == (2,) and np.asarray(r).dtype.kind in "iuf"]
-            if len(ends) < len(results) or not np.isfinite(ends).all():
-                raise declaration.error("an estimate must return two finite numbers, (low, high).")
-            return forms.Form("record", [forms.Form("value")] * 2, ["low", "high"])
+            with suppress(ValueError, TypeError):
+                numbers = np.array(results, dtype=float)
+                if np.isfinite(numbers).all() and numbers.shape[1:] in ((), (2,)):
+                    pair = forms.Form("record", [forms.Form("value")] * 2, ["low", "high"])
+                    return pair if numbers.ndim == 2 else form
+            raise declaration.error("an estimate must return one finite number, or (low, high).")
         return form
 
     def _channels(self, form: forms.Form) -> list[Channel]:
@@ -222,7 +221,7 @@ class Maker:
             for table in case.tables:
                 if len((series := sample.of(table.recipe)).values) and is_numeric(series):
                     table.mean = float(f"{series.values.mean():.6g}")
-            if key.kind == "interval":
+            if self.declaration.kind == "estimate":
                 case.target = targets.of_estimate(self.declaration, plan.args, parts)
             elif self.declaration.exact:
                 targets.make_exact(
@@ -259,6 +258,11 @@ class Maker:
                 results = [self._results(key, index, parts) for index, parts in enumerate(whole)]
                 yield Variant(wrong.name, wrong.advice, wrong.credit, results)
 
+    def _is_steady(self, again: Declaration) -> bool:
+        read = (self._read(self.key, {}, [each.model]) for each in (self.declaration, again))
+        first, second = (np.concatenate([part.values for part in parts]) for parts in read)
+        return bool(np.allclose(first, second, 0, (self.key.tolerance or 0) / 4))
+
     def confirm(self, again: Declaration) -> None:
         """Raise UsageError unless right answers pass and wrong ones fail.
 
@@ -268,6 +272,11 @@ class Maker:
         result = judge(exercise, probe(exercise, again.model, seed), seed)
         if not result.passed:
             raise again.error(f"the model answer fails its own key. {_seen(result)} {_UNSTEADY}")
+        if self.key.kind == "number" and not self._is_steady(again):
+            raise again.error(
+                "its value changes from one run of the notebook to the next, by over a quarter of "
+                "the tolerance. Use a longer simulation, or a wider tolerance."
+            )
         for right in () if self.secret else again.right_answers:
             result = judge(exercise, probe(exercise, right.answer, seed), seed)
             if not result.passed:
@@ -294,6 +303,12 @@ _UNSTEADY = (
     "If it depends on data that a cell draws at random, give that cell a seed. If it keeps "
     "something from one call to the next, it cannot serve as a model answer."
 )
+
+
+def _kind(declaration: Declaration, form: forms.Form, random: bool) -> Any:
+    if declaration.kind == "exercise":
+        return "distribution" if random else "values"
+    return "interval" if declaration.kind == "estimate" and form.parts else declaration.kind
 
 
 def _seen(result: Any) -> str:

@@ -36,6 +36,7 @@ def report(declaration: Declaration, key: Key) -> Iterator[str]:
         + {
             "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
             "interval": f"the coverage and width of {calls:,} intervals are tested, in {over}.",
+            "estimate": f"the bias and precision of {calls:,} estimates are tested, in {over}.",
             "values": f"its values are compared in {over}.",
             "number": f"it must be within {key.tolerance or 0:g} of your value.",
         }[key.kind]
@@ -148,7 +149,7 @@ class _Trials:
         caught = len(fates) - len(passing) - len(same)
         yield f"  The check catches {caught} of {len(fates)} small changes to the model answer."
         for lines, heading in (
-            (passing, "These change its results, and still pass:"),
+            (passing, "These give other results from one seed, and still pass. Are they harmless?"),
             (same, "These made no difference. Either they are harmless, or no case reaches them:"),
         ):
             yield from [f"  {heading}"] * bool(lines)

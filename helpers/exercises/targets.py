@@ -17,6 +17,8 @@ from helpers.keys.reader import wanted_by
 _DOUBT = 1e-13
 #: A right interval may miss this much more often than it says.
 _LEEWAY = 0.03
+#: Of a right answer's point estimates, this proportion is nearly as close as the model answer's.
+_POINT_LEVEL, _POINT_LEEWAY = 0.8, 1.15
 _EXACT_SAMPLE = 50_000_000
 
 
@@ -43,28 +45,40 @@ def _confidence(declaration: Declaration, args: Arguments) -> float:
 
 
 def of_estimate(declaration: Declaration, args: Arguments, parts: tuple[Returned, ...]) -> Target:
-    low, high = parts[0].values, parts[1].values
-    centres, widths, count = np.sort((low + high) / 2), np.sort(high - low), len(low)
+    """`parts` are the two ends of the model answer's intervals, or its point estimates."""
+    low, high = parts[0].values, parts[-1].values
+    centres, count, spread = np.sort((low + high) / 2), len(low), float(np.std((low + high) / 2))
+    value = float(_exact(declaration, args) if declaration.exact else centres.mean())
+    confidence = _confidence(declaration, args) if len(parts) == 2 else _POINT_LEVEL
+    if len(parts) == 1:
+        radius = _POINT_LEEWAY * np.quantile(np.abs(low - centres.mean()), confidence)
+        low, high = low - radius, high + radius
+    widths = np.sort(high - low)
     if widths[0] < 0:
         raise declaration.error("the model answer returns (high, low). It should be (low, high).")
     rank = max(int(stats.binom.ppf(_DOUBT, count, 0.5)) - 1, 0)
-    value = float(_exact(declaration, args) if declaration.exact else centres.mean())
-    band = [value, value]
+    # A valid method may have a small bias, and so may the model answer.
+    bias, band = np.median(widths) / 16, [value, value]
     if not declaration.exact:
-        # A valid method may have a small bias, and so may the model answer.
-        bias = np.median(widths) / 16
         band = [min(centres[rank], value) - bias, max(centres[-1 - rank], value) + bias]
-    confidence, missed = _confidence(declaration, args), np.mean((low > value) | (high < value))
-    error = 2 * np.sqrt(missed * (1 - missed) / count)
+    elif len(parts) == 1:
+        band = [value - bias, value + bias]
+
+    def how_often(happened: np.ndarray) -> tuple[float, float]:
+        proportion = float(np.mean(happened))
+        return proportion, 2 * np.sqrt(proportion * (1 - proportion) / count)
+
+    missed, error = how_often((low > value) | (high < value))
     if missed - error > 1 - confidence + 0.08:
         raise declaration.error(
-            f"with {words.arguments(args)}, only {1 - missed:.0%} of the model answer's intervals "
-            f"contain its long-run value, {words.number(value, 4)}, where {confidence:.0%} should. "
+            f"with {words.arguments(args)}, only {1 - missed:.0%} of the model answer's results "
+            f"cover its long-run value, {words.number(value, 4)}, where {confidence:.0%} should. "
             "Use more runs, correct the interval, or state its level with `confidence=`."
         )
     misses = max(1 - confidence + _LEEWAY, missed + error + _LEEWAY / 2)
-    width, widest = float(np.median(widths)), float(WIDER * widths[-1 - rank])
-    return Target(confidence, list(map(float, band)), float(misses), width, widest)
+    one_side = max(0.5, *(sum(how_often(side)) for side in (centres < band[0], centres > band[1])))
+    figures = misses, np.median(widths), WIDER * widths[-1 - rank], spread, one_side + _LEEWAY
+    return Target(confidence, value, list(map(float, band)), *map(float, figures))
 
 
 def make_exact(

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from helpers.keys.forms import Form, part_name
+from helpers.keys.forms import PAIR, Form, part_name
 
 _OPENING = re.compile(
     r"(?:\A\s*|\b(?:[Rr]eturns?|[Gg]ives?|[Ss]imulates?|[Dd]raws?)\s+)"
-    r"((?:[Tt]he|[Aa]n?|[Oo]ne|[Ww]hether|[Hh]ow many) [^.,:;(\n]{3,70})(?:[.,:;(\n]|\Z)"
+    r"((?:[Tt]he|[Aa]n?|[Oo]ne|[Ww]hether|[Hh]ow many) [^.,:;({\[\n]{3,70}?)"
+    r"(?:[.,:;(\n]|\Z| (?:with|mapping|which|whose|where|as a) )"
 )
 _LISTED = re.compile(r"\(\s*`?(\w[\w ]{0,30}`?(?:,\s*`?\w[\w ]{0,30}`?)+)\s*\)")
 
@@ -76,7 +77,9 @@ def _within(form: Form, place: Channel, top: bool = False) -> Iterator[Channel]:
     if form.kind == "record":
         for at, part in enumerate(form.parts):
             name = part_name(form, at)
-            if place.many:
+            if place.many and form.names == PAIR:
+                name, pick = f"the {PAIR[at]}s of {what}", ""
+            elif place.many:
                 name = f"the column {name}" if form.names else name.replace("value", "column")
                 pick = "" if form.keyed else f"[row[{at}] for row in {code}]"
             else:

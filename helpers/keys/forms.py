@@ -25,6 +25,8 @@ from helpers.checks.shapes import MOST_YIELDED, NO_RETURN, WrongShape, kind_of, 
 
 #: Labels and infinities are read as numbers that are at least this far from 0.
 SPECIAL = 2.0**100
+#: The parts of one entry of a dictionary whose keys vary.
+PAIR = ["key", "value"]
 _INFINITY = 2.0**140
 _LONGEST_RECORD = 8
 _MOST_LABELS = 30
@@ -153,7 +155,7 @@ def _mapping_form(items: list[Any], split_text: bool) -> Form:
     form = Form("sequence", keyed=True, ordered=False)
     pairs = [pair for item in items for pair in _members(form, item, "")]
     parts = [infer([pair[side] for pair in pairs], False) for side in (0, 1)]
-    form.parts = [Form("record", parts, ["key", "value"])]
+    form.parts = [Form("record", parts, PAIR)]
     return form
 
 

@@ -13,7 +13,7 @@ from helpers.checks.contract import Mistake
 from helpers.checks.findings import Demo, Finding, Picture, Poolable
 from helpers.checks.runs import Run
 
-VALID = "a valid interval"
+VALID = "a valid estimate"
 #: The median width of a right answer's intervals is at most this many times the model answer's.
 WIDER = 1.5
 
@@ -22,19 +22,25 @@ WIDER = 1.5
 class Target:
     """What is known of one case.
 
-    band:   the range in which the true value lies.
+    band:   the range in which the true value lies; `value` is the best guess at it.
     misses: the largest proportion of a right answer's intervals that miss the true value.
     width:  the median width of the model answer's intervals; `widest`, the most that is allowed.
+
+    A point estimate counts as the middle of an interval of that width. `spread` is its standard
+    deviation for the model answer, and `one_side` how often it may lie to one side of the band.
     """
 
     confidence: float
+    value: float
     band: list[float]
     misses: float
     width: float
     widest: float
+    spread: float
+    one_side: float
 
 
-def _at_least(count: int, trials: int, chance: float) -> float:
+def at_least(count: int, trials: int, chance: float) -> float:
     return float(special.bdtrc(count - 1, trials, chance)) if count else 1.0
 
 
@@ -58,20 +64,20 @@ class Covers(Poolable):
         return len(low) - max(int(covering.max()), 0)
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
-        self.p = _at_least(self.misses, len(self.low), self.target.misses)
+        self.p = at_least(self.misses, len(self.low), self.target.misses)
         yield self._coverage(self.p)
         wide = int(np.count_nonzero(self.high - self.low > self.target.widest))
         width = words.number(self.target.width)
         shown = Demo(None, "np.median(seen)", f"should be about {width}", "np.diff(result)")
-        p = _at_least(wide, len(self.low), 0.5)
+        p = at_least(wide, len(self.low), 0.5)
         yield Finding(VALID, p, self._too_wide, self._picture, demo=lambda: shown)
 
     def pooled(self, claims: Sequence[Self]) -> Iterator[Finding]:
         misses, calls = sum(c.misses for c in claims), sum(len(c.low) for c in claims)
-        yield self._coverage(_at_least(misses, calls, max(c.target.misses for c in claims)))
+        yield self._coverage(at_least(misses, calls, max(c.target.misses for c in claims)))
 
     def _coverage(self, p: float) -> Finding:
-        value = words.number(sum(self.target.band) / 2, 5)
+        value = words.number(self.target.value, 5)
         comment, view = (
             f"should be about {self.target.confidence:g}",
             "result[0] <= {} <= result[1]",
@@ -80,7 +86,7 @@ class Covers(Poolable):
         return Finding(VALID, p, self._too_seldom, self._picture, demo=lambda: shown)
 
     def _too_seldom(self) -> str:
-        value, centres = float(np.mean(self.target.band)), (self.low + self.high) / 2
+        value, centres = self.target.value, (self.low + self.high) / 2
         covered = 1 - self.misses / len(self.low)
         few = f"only {covered:.0%}" if covered > 0.005 else "hardly any"
         text = (
@@ -101,9 +107,9 @@ class Covers(Poolable):
         return f"your intervals are typically {seen} wide, and a width of about {wanted} is enough."
 
     def _picture(self) -> Picture:
-        least, most = np.array(self.target.band)[:, None]
+        value = np.array([self.target.value])
         return Picture(
-            "intervals", "call", "interval", (self.low[:40], self.high[:40]), (least, most)
+            "intervals", "call", "interval", (self.low[:40], self.high[:40]), (value, value)
         )
 
 
@@ -115,7 +121,7 @@ def mistakes(target: Target, case: str) -> Iterator[Mistake]:
         """The typical half-width, in standard errors of the centre."""
         low, high = run.parts[0].values, run.parts[1].values
         centres = (low + high) / 2
-        centred = abs(np.median(centres) - np.mean(target.band)) < target.width / 4
+        centred = abs(np.median(centres) - target.value) < target.width / 4
         return float(np.median(high - low) / 2 / centres.std()) if centred else np.nan
 
     yield Mistake(

@@ -17,6 +17,7 @@ from helpers.checks.findings import EVERYTHING, Claim
 from helpers.checks.runs import Run
 from helpers.errors import UsageError
 from helpers.keys import intervals, packing, reader, values
+from helpers.keys.accuracy import Accurate
 from helpers.keys.channels import Channel
 from helpers.keys.features import Figures
 from helpers.keys.forms import Form
@@ -32,6 +33,7 @@ _FITS = 1e-4
 _CRITERIA = {
     "distribution": SAME,
     "interval": intervals.VALID,
+    "estimate": intervals.VALID,
     "values": values.RIGHT,
     "number": values.RIGHT,
 }
@@ -67,7 +69,7 @@ class Key:
     """
 
     name: str
-    kind: Literal["distribution", "interval", "values", "number"]
+    kind: Literal["distribution", "interval", "estimate", "values", "number"]
     parameters: list[str]
     draws: Draws
     form: Form
@@ -144,11 +146,21 @@ class Key:
             return
         for at in range(len(self.channels) - self.invariants, len(self.channels)):
             yield _invariant(self.channels[at].what, run.parts[at].values)
-        if target := self.cases[self._index(run)].target:
-            low, high = run.parts[0].values, run.parts[1].values
-            yield Holds(EVERYTHING, np.all(low <= high), "the first end is above the second.")
-            yield Holds(EVERYTHING, len(low) < 50 or np.ptp(low + high) > 0, _ALWAYS_THE_SAME)
-            yield intervals.Covers(target, low, high)
+        at, firsts = self._index(run), run.parts[0].values
+        if target := self.cases[at].target:
+            varies = any(np.ptp(part.values) > 0 for part in run.parts) or not target.spread
+            yield Holds(EVERYTHING, len(firsts) < 50 or varies, _ALWAYS_THE_SAME)
+        if target and self.kind == "interval":
+            ends = firsts, run.parts[1].values
+            yield Holds(
+                EVERYTHING, np.all(ends[0] <= ends[1]), "the first end is above the second."
+            )
+            yield intervals.Covers(target, *ends)
+        elif target:
+            same = SameDistribution(
+                self.cases[at].tables, self.results[at], Figures(self.channels, run.parts)
+            )
+            yield Accurate(target, firsts, lambda: same.tested[0].contrast.picture())
         else:
             yield from self._agrees(self.results, run)
 
@@ -168,7 +180,7 @@ class Key:
         yield Holds(EVERYTHING, fits, "")
 
 
-_ALWAYS_THE_SAME = "every interval has the same centre, so it is not an estimate from a simulation."
+_ALWAYS_THE_SAME = "every call gives the same result, so it is not an estimate from a simulation."
 
 
 def _invariant(sentence: str, outcomes: np.ndarray) -> Holds:

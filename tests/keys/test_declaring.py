@@ -146,7 +146,7 @@ def antithetic(a, runs, rng):
         (lambda a, n, rng: interval(np.exp(a * rng.random(n)), 1.96 * n**0.5), "square root"),
         (lambda a, n, rng: interval(np.exp(a * rng.random(n)))[::-1], "wrong way round"),
         (lambda a, n, rng: interval(np.exp(1.1 * a * rng.random(n))), "centred near"),
-        (lambda a, n, rng: (1.3 + 0 * rng.random(), 1.32), "the same centre"),
+        (lambda a, n, rng: (1.3 + 0 * rng.random(), 1.32), "the same result"),
         (lambda a, n, rng: np.exp(a * rng.random(n)).mean(), "in the order (low, high)"),
     ],
 )
@@ -269,7 +269,7 @@ def test_the_report_says_what_is_caught_and_what_gets_through():
     report = "\n".join(sharpness.report(DECLARED["capped"], confirm("capped")))
     assert "mean: an error of 15%" in report or "mean: an error of 10%" in report
     assert "cap: none; even an error of 50% passes" in report
-    assert "still pass:\n    return min(rng.exponential(mean), cap) - 0.001" in report
+    assert "harmless?\n    return min(rng.exponential(mean), cap) - 0.001" in report
     assert "max(" not in report
 
 
@@ -281,3 +281,27 @@ def test_an_added_case_is_new_and_keeps_probabilities_valid(seed):
     assert np.allclose(alone.sum(axis=1), 1) and np.array_equal(alone > 0, moves > 0)
     assert not np.allclose(alone, moves)
     assert sum(mixed["p"]) == pytest.approx(1) and 0.1 < mixed["p"][0] < 0.7 and 2 < mixed["n"] < 10
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        (lambda p, runs, rng: rng.binomial(runs, p) / runs, "passed"),
+        (
+            lambda p, runs, rng: np.mean((np.arange(runs) + rng.random(runs)) / runs < p + 1e-4),
+            "passed",
+        ),
+        (lambda p, runs, rng: rng.binomial(runs, p + 0.02) / runs, "your estimates average"),
+        (
+            lambda p, runs, rng: rng.binomial(runs // 4, p) / (runs // 4),
+            "from the true value, where",
+        ),
+    ],
+)
+def test_any_accurate_point_estimate_passes(answer, verdict):
+    @estimate(cases=[{"p": 0.3, "runs": 400}], calls=1000)
+    def chance(p, runs, rng):
+        return np.mean(rng.random(runs) < p)
+
+    result = check(answer, "chance", seed=1)
+    assert verdict in result.message and ("<img" in result.card()["text/html"]) != result.passed

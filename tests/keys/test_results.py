@@ -122,7 +122,7 @@ FORMS = {
         lambda x, rng: Counter(rng.integers(1, 7, 5).tolist()),
         lambda x, rng: dict(enumerate(rng.multinomial(5, [1 / 6] * 6), 1)),
         lambda x, rng: Counter(rng.integers(0, 6, 5).tolist()),
-        "`key`",
+        "the keys of",
     ),
     "a set": (
         lambda x, rng: set(rng.choice(9, 3, replace=False).tolist()),
