@@ -3,6 +3,7 @@
 accidents: 300 students in a Canvas zip, with every accident, to a Canvas import file.
 scaling:   30 honest students against 300, for time and memory.
 stock:     40 honest students against nbgrader's own `autograde` and `generate_feedback`.
+existing:  a course that was made with nbgrader, with plain tests, against the same two commands.
 
 Each part runs the real commands, and fails unless every mark is as planted.
 """
@@ -21,7 +22,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from tests.grading import made_up_class
+from tests.grading import made_up_class, nbgrader_class
 from tests.grading.drafts import UNIT
 from tests.grading.tools import environment, gradebook, grades, table
 
@@ -118,8 +119,25 @@ def stock(folder: Path) -> None:
     print(f"  {(marking + pages) / ours.seconds:.1f} times faster (target {SPEED_UP_TARGET})")
 
 
+def existing(folder: Path) -> None:
+    print("An existing nbgrader course, against stock nbgrader, feedback included")
+    kinds = [student for name, student in nbgrader_class.CLASS.items() if name != "copies"]
+    students = {f"student{n:02}": kinds[n % len(kinds)] for n in range(2 * len(kinds))}
+    theirs = nbgrader_class.write_course(folder / "existing", students, ("ps1",), current=True)
+    ours = measure(*SIMCOURSE, "grade", theirs, "--out", folder / "existing graded")
+    measure("nbgrader", "generate_assignment", "ps1", cwd=theirs)
+    steps = ("autograde", "generate_feedback")
+    marking, pages = (measure("nbgrader", step, "ps1", cwd=theirs).seconds for step in steps)
+    marks = nbgrader_class.our_marks(folder / "existing graded")
+    if different := marks.items() ^ nbgrader_class.stock_marks(theirs).items():
+        sys.exit(f"Stock nbgrader gave other marks: {sorted(different)}")
+    print(f"  {len(students)} students, and all {len(marks)} marks are the same. grade: {ours}")
+    print(f"  nbgrader, one process: autograde {marking:.1f} s, feedback {pages:.1f} s")
+    print(f"  {(marking + pages) / ours.seconds:.1f} times faster (target {SPEED_UP_TARGET})")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (accidents, scaling, stock)}
+    parts = {part.__name__: part for part in (accidents, scaling, stock, existing)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -65,7 +65,11 @@ def _term(grade: argparse.ArgumentParser) -> None:
 def add(commands: options.Commands) -> None:
     grade = commands.add_parser("grade", help="grade a class's notebooks")
     grade.add_argument(
-        "submissions", nargs="?", type=Path, metavar="SUBMISSIONS", help="a folder or a zip"
+        "submissions",
+        nargs="?",
+        type=Path,
+        metavar="SUBMISSIONS",
+        help="a folder, a zip or an nbgrader course",
     )
     grade.add_argument("--out", type=Path, required=True, metavar="DIR", help="the course folder")
     grade.add_argument(

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from nbformat import NotebookNode
 from nbgrader import preprocessors
 from nbgrader.utils import compute_checksum
+from traitlets.config import Config
 
 from helpers import files
 from helpers.course import editions, handed_out, keys
@@ -29,7 +30,7 @@ _STEPS = (
     preprocessors.CheckCellMetadata,
 )
 # Other metadata of an answer cell, such as a picture's alt text, describes the model answer.
-_ANSWER_METADATA = ("nbgrader", "tags", "deletable", "editable")
+_ANSWER_METADATA = ("nbgrader", "tags", "deletable", "editable", editions.ORIGIN)
 
 
 def without_notes(solution: NotebookNode) -> NotebookNode:
@@ -39,14 +40,19 @@ def without_notes(solution: NotebookNode) -> NotebookNode:
     return notebook
 
 
-def student_edition(solution: NotebookNode, replaces: Path | None = None) -> NotebookNode:
-    """`replaces` is where an earlier edition may lie, whose cells this one is to remember."""
+def student_edition(
+    solution: NotebookNode, replaces: Path | None = None, config: Config | None = None
+) -> NotebookNode:
+    """`replaces` is where an earlier edition may lie, whose cells this one is to remember.
+
+    `config` holds a course's settings for nbgrader, such as its own markers of a solution.
+    """
     _require_known_exercises(solution)
     notebook = without_notes(solution)
     notebook.metadata.pop("widgets", None)
     resources: dict[str, object] = {}
     for step in _STEPS:
-        notebook, resources = step().preprocess(notebook, resources)
+        notebook, resources = step(config=config or Config()).preprocess(notebook, resources)
     for cell in notebook.cells:
         _clear_remains(cell)
     return handed_out.stamp(notebook, handed_out.in_edition(replaces) if replaces else ())

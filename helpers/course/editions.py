@@ -21,6 +21,8 @@ SOLUTIONS = _ROOT / "solutions"
 SOLUTION_NOTE = "solution-note"
 #: A test cell's grade_id is this and then the exercise's name.
 CHECK_PREFIX = "check_"
+#: The key in a cell's metadata that says where in an nbgrader assignment the cell came from.
+ORIGIN = "simcourse_origin"
 #: The folder of the problem sets, within either edition or a work folder.
 HOMEWORK = "homework"
 #: The folder of the primer and the glossary, which go wherever the units go and have no marks.
@@ -102,12 +104,18 @@ def grade_id(cell: NotebookNode) -> str:
     return cell.metadata.get("nbgrader", {}).get("grade_id", "")
 
 
+def is_check(cell_id: str, source: str) -> bool:
+    """Whether a cell is meant as one of our checks. A plain test's id may begin in the same way."""
+    call = rf"\bcheck\({re.escape(cell_id.removeprefix(CHECK_PREFIX))}[,)]|\)\.mark\("
+    return cell_id.startswith(CHECK_PREFIX) and bool(re.search(call, source))
+
+
 def exercise_points(notebook: NotebookNode) -> dict[str, float]:
-    """The automatically graded exercises of a notebook, in order, with their points."""
+    """The exercises of a notebook that our checks grade, in order, with their points."""
     return {
         grade_id(cell).removeprefix(CHECK_PREFIX): float(cell.metadata.nbgrader.get("points", 0))
         for cell in notebook.cells
-        if cell.cell_type == "code" and grade_id(cell).startswith(CHECK_PREFIX)
+        if cell.cell_type == "code" and is_check(grade_id(cell), cell.source)
     }
 
 

@@ -15,7 +15,8 @@ from tqdm import tqdm
 from helpers.checks.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading.book import changes, deadlines, gradebook, review, status, store
+from helpers.grading import existing
+from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.intake import attempts, files, owners, purpose
@@ -111,6 +112,8 @@ def grade(
     terms = terms or Terms()
     if download is None and not regrade and terms == Terms():
         raise UsageError("Name the download to grade, or ask for --regrade.")
+    download, solutions = existing.inputs(download, solutions)
+    existing.require_untouched(out, download, solutions)
     begins = not store.is_course(out) and (download or not regrade)
     state = store.State() if begins else store.state_of(out)
     store.require_apart(out, [path for path in (download, solutions) if path])
@@ -120,11 +123,13 @@ def grade(
         listed = stack.enter_context(files.listing(download, out)) if download else []
         if download and all(file.litter for file in listed):
             raise UsageError(f"{download} holds no submissions.")
+        existing.require_untouched(out, download, solutions, listed)
         known = solved_units(solutions)
         _require_solved(known.values(), out)
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
-        terms = terms.checked(store.Course(out, state), told, {each.owner for each in handed})
+        dated = terms.on_deadlines and any(carried.has_due_date(known[n]) for n in told or known)
+        terms = terms.checked(store.Course(out, state), told, {h.owner for h in handed}, dated)
         request = _Request(download, listed, known, told, regrade, seconds)
         consent = Consent(sandbox, allow_unconfined)
         if not consent.settled and request.would_run_code(store.Course(out, state)):
@@ -133,7 +138,6 @@ def grade(
             logged = len(changes.log(course))
             changes.settle(course, status.standings(book))
             course.solutions = solutions
-            course.state.seconds = seconds or course.state.seconds or CALL_SECONDS
             fates = request.take_in(course)
             if download:
                 publish.write_fates(course, fates)
@@ -145,13 +149,19 @@ def grade(
                 )
                 for name in known.keys() & {record.unit for record in records}
             }
+            limits = [unit.assignment.seconds for unit in used.values() if unit.assignment]
+            course.state.seconds = (
+                seconds or course.state.seconds or max(limits, default=CALL_SECONDS)
+            )
+            said = []
             for unit in used.values():
                 book.stage(unit)
+                said += carried.before_grading(book, unit)
             scope = request.scope(course, fates)
             if download:
                 course.state.assigned = sorted({*course.state.assigned, *scope} - {NO_UNIT})
             course.save()
-            said = terms.enter(book, scope)
+            said += terms.enter(book, scope)
             _ask_again(course, used, scope, regrade, seconds)
             due = [record for record in course.records() if _is_due(record, used, book)]
             marker = Marker(sandbox, course.state.seed, course.state.seconds)
@@ -160,6 +170,8 @@ def grade(
                 for name in sorted({record.unit for record in due}):
                     _try_model_answers(used[name], marker, course)
                 _grade_due(workers.Grader(marker, used, course.root), due, jobs or _cores(), book)
+            for unit in used.values():
+                said += carried.after_grading(book, unit)
             standings = publish.publish(book)
             changed = changes.log(course)[logged:]
             said += lateness.lines(deadlines.load(course), standings, scope)
@@ -182,7 +194,10 @@ def _remembered(course: store.Course) -> Path | None:
 def _try_model_answers(unit: Unit, marker: Marker, course: store.Course) -> None:
     """Once for each version of an instructor's unit. The course's own have their tests."""
     if unit.own:
-        version = digest([unit.path.read_bytes(), f"{unit.rules} {marker.seconds}".encode()])
+        paths = unit.assignment.paths if unit.assignment else [unit.path]
+        version = digest(
+            [*(path.read_bytes() for path in paths), f"{unit.rules} {marker.seconds}".encode()]
+        )
         path = course.trial_path(unit.name)
         if not path.is_file() or path.read_text("utf-8") != version:
             models.require_full_marks(marker, unit)

@@ -1,5 +1,6 @@
 """`simcourse check`: a learner's own marks. It needs no solutions and changes no file."""
 
+import filecmp
 import os
 import secrets
 import textwrap
@@ -27,17 +28,23 @@ class _Work:
     marked: Marked
 
     @property
+    def points(self) -> dict[str, float]:
+        """Of an assignment, only the notebook that was given counts."""
+        absent, points = self.marked.absent, self.unit.points
+        return {name: points[name] for name in points if editions.CHECK_PREFIX + name not in absent}
+
+    @property
     def earned(self) -> float:
         results = self.marked.results
         return round(sum(results[name].points(self.unit.points[name]) for name in results), 2)
 
     @property
     def available(self) -> float:
-        return sum(self.unit.points.values())
+        return sum(self.points.values())
 
     @property
     def to_do(self) -> list[str]:
-        return [name for name in self.unit.points if not self.marked.results.get(name)]
+        return [name for name in self.points if not self.marked.results.get(name)]
 
 
 def check(
@@ -70,12 +77,18 @@ def _mark(path: Path, known: list[Unit], marker: Marker) -> _Work | None:
     unit = unit.with_keys()
     # If a file that the unit comes with is missing, the notebook runs beside copies of them all.
     complete = all((path.parent / name).exists() for name in unit.files)
+    if complete and unit.assignment:  # the lecturer's copies count, as they do in grading
+        fixed = unit.fixed_files.items()
+        complete = all(filecmp.cmp(path.parent / name, file, shallow=False) for name, file in fixed)
     return _Work(path, unit, marker.mark(cells, unit, {}, path.parent if complete else None))
 
 
 def _unit_of(path: Path, cells: list[Cell], known: list[Unit]) -> Unit | None:
     """A unit of the course, or else an instructor's, which stands as its own student edition."""
-    unit, itself = identify(cells, known), Unit(path, solved=False)
+    assignments = [unit for unit in known if unit.own and unit.notebook_of(cells)[1]]
+    if assignments:
+        return max(assignments, key=lambda u: (u.name == path.parent.name, u.notebook_of(cells)[1]))
+    unit, itself = identify(cells, [u for u in known if not u.assignment]), Unit(path, solved=False)
     if unit is None and not itself.exercises and (homework := homework_of(cells)):
         if any(cell.grade_id for cell in cells):
             return itself
@@ -103,9 +116,12 @@ def _report_notebook(
     except Unreadable as why:
         raise UsageError(f"{path} {why}.") from None
     if work is None:
-        raise UsageError(f"{path} is a notebook, but of no unit of this course.")
+        raise UsageError(
+            f"{path} is a notebook, but of no unit of this course. If it is of an nbgrader "
+            "assignment, name that course's source folder with --solutions."
+        )
     say(f"{path} (unit {work.unit.name})")
-    for name, available in work.unit.points.items():
+    for name, available in work.points.items():
         if (result := work.marked.results.get(name)) is None:
             say(f"  no mark      {name}")
             continue
@@ -136,7 +152,7 @@ def _report_folder(
             continue
         if work is None:
             say(f"{path.stem:<{width}}  not a unit of the course")
-        elif work.unit.points:
+        elif work.points:
             works.append(work)
             say(f"{path.stem:<{width}}  {_progress(work)}")
     if not works and not broken:

@@ -63,12 +63,15 @@ class Terms:
         return self.due is not None or self.percent is not None or bool(self.extensions)
 
     def checked(
-        self, course: store.Course, units: Collection[str], owners: Collection[Owner]
+        self, course: store.Course, units: Collection[str], owners: Collection[Owner], dated: bool
     ) -> "Terms":
-        """With each extension under its student's own login or id. `owners` are a download's."""
+        """With each extension under its student's own login or id. `owners` are a download's.
+
+        The units are `dated` if nbgrader's gradebook will give them a due date.
+        """
         if (self.on_deadlines or self.hand_ins) and not (units or owners):
             raise UsageError("Say which unit that is for, with --units.")
-        if self.on_deadlines and self.due is None and not _has_due_date(course, units):
+        if self.on_deadlines and self.due is None and not (dated or _has_due_date(course, units)):
             raise UsageError(f'There is no due date yet. Give one: --due "{times.EXAMPLE}".')
         if zone := self.zone or deadlines.load(course).zone:
             for when in self.due, *self.extensions.values():

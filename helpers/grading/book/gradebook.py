@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from unittest import mock
 
 from nbgrader import dbutil, preprocessors
@@ -82,10 +83,12 @@ class Book:
         points = self._points(unit.name)
         self.gradebook.update_or_create_assignment(unit.name)
         notebook = copy.deepcopy(unit.source)
-        names = {"notebook": unit.name, "assignment": unit.name, "db_url": _address(course)}
+        address = _address(course.root / "gradebook.db")
+        names = {"notebook": unit.name, "assignment": unit.name, "db_url": address}
+        options = {"config": unit.assignment.config} if unit.assignment else {}
         try:
             for step in _STAGING:
-                notebook, _ = step().preprocess(notebook, {"nbgrader": names})
+                notebook, _ = step(**options).preprocess(notebook, {"nbgrader": names})
         except RuntimeError as error:
             raise UsageError(f"{error}. Grade the changed unit into a new --out.") from error
         self.gradebook.db.expire_all()
@@ -220,8 +223,8 @@ def _mark(grade: Grade) -> Mark:
     return Mark(score, grade.cell.max_score, by_hand, grade.needs_manual_grade, grade.auto_score)
 
 
-def _address(course: store.Course) -> URL:
-    return URL.create("sqlite", database=str(course.root / "gradebook.db"))
+def _address(path: Path) -> URL:
+    return URL.create("sqlite", database=str(path))
 
 
 def _schema_version() -> str | None:
@@ -233,10 +236,17 @@ def _schema_version() -> str | None:
 
 @contextmanager
 def opened(course: store.Course) -> Iterator[Book]:
+    with connected(course.root / "gradebook.db") as gradebook:
+        yield Book(course, gradebook)
+
+
+@contextmanager
+def connected(path: Path, copy_of: Path | None = None) -> Iterator[Gradebook]:
     try:
         with mock.patch("nbgrader.api.get_alembic_version", _schema_version):
-            gradebook = Gradebook(_address(course), _COURSE_ID)
+            gradebook = Gradebook(_address(path), _COURSE_ID)
         with gradebook:
-            yield Book(course, gradebook)
+            yield gradebook
     except DatabaseError as error:
-        raise UsageError(f"{course.root / 'gradebook.db'} cannot be used: {error.orig}.") from error
+        advice = " If it is from an old nbgrader, run `nbgrader db upgrade` there." * bool(copy_of)
+        raise UsageError(f"{copy_of or path} cannot be used: {error.orig}.{advice}") from error

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import files
+from helpers.course import nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
 from helpers.keys.key import SUFFIX
@@ -133,7 +134,7 @@ class Course:
             old,
             self.root.resolve().parent / old.name,
         ]
-        return next((place.resolve() for place in places if any(place.glob("*.ipynb"))), old)
+        return next((place.resolve() for place in places if _has_solutions(place)), old)
 
     @solutions.setter
     def solutions(self, folder: Path | None) -> None:
@@ -179,6 +180,10 @@ class Course:
         if record := self.find(student, unit):
             self.files.remove(self.path("feedback", record).parent)
             self._record_path(student, unit).unlink()
+
+
+def _has_solutions(folder: Path) -> bool:
+    return any(folder.glob("*.ipynb")) or bool(nbgrader_course.assignments_in(folder))
 
 
 def _record(fields: dict[str, Any]) -> Record:

@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from helpers.errors import UsageError
 from helpers.grading.book.store import Course
 from helpers.grading.book.submissions import NO_UNIT, Fate, Owner, Record, Version
-from helpers.grading.intake import candidates, extras, folders, history, purpose
+from helpers.grading.intake import assignments, candidates, extras, folders, history, purpose
 from helpers.grading.intake.candidates import Candidate
 from helpers.grading.intake.files import File
 from helpers.grading.intake.handed import NOBODY, Handed
@@ -41,15 +41,25 @@ def take_in(
     that person's.
     """
     fates = [Fate(file.path, "", "", "ignored: system litter") for file in files if file.litter]
-    contents = {file: candidates.examine(file, known) for file in files if not file.litter}
+    contents = {file: candidates.examine(file, known, units) for file in files if not file.litter}
 
     def unit_of(file: File) -> str:
-        return contents[file][0].unit if contents[file] else ""
+        return "".join(found.unit + found.notebook for found in contents[file][:1])
 
     by_owner: dict[tuple[str, ...], list[Handed]] = defaultdict(list)
     theirs = [Handed(file, owner, file.path, depth=-1) for file in contents] if owner else []
-    for handed in theirs or attribute(list(contents), zipped, unit_of):
-        by_owner[handed.owner.identity].append(handed)
+    stock = {unit.name: unit for unit in known if unit.notebooks}
+    everything = theirs or attribute(list(contents), zipped, unit_of)
+    folders_meant = {h.assignment for h in everything} & set(stock)
+    for handed in everything:
+        # Two assignments may have the same notebook, so in nbgrader's folders those decide.
+        ours = {found.unit for found in contents[handed.file]} - {NO_UNIT, *stock}
+        is_other = handed.assignment not in ("", *stock) and not ours and folders_meant
+        if is_other or units and handed.assignment in folders_meant - {*units}:
+            use = f"ignored: {handed.assignment} is not being graded"
+            fates.append(Fate(handed.file.path, "", "", use))
+        else:
+            by_owner[handed.owner.identity].append(handed)
     piles = []
     for pile in by_owner.values():
         if pile[0].owner != NOBODY and (found := candidates.among(pile, contents, known)):
@@ -57,7 +67,12 @@ def take_in(
         else:
             fates += [Fate(h.file.path, "", "", "ignored: belongs to no student") for h in pile]
     untouched = {file for file, found in contents.items() if found and found[0].untouched}
-    intake = _Intake(course, piles, units, untouched)
+    intake = _Intake(course, piles, units, untouched, stock)
+    if not units:
+        intake.meant |= folders_meant
+    for name in {candidate.unit for pile in piles for candidate in pile.candidates}:
+        if name in stock and (name in units or not units):
+            stock[name].edition  # noqa: B018 (a faulty one is refused before it has records)
     if lost := intake.meant & intake.in_course - {unit.name for unit in known}:
         raise UsageError(
             f"The course has marks for {_listed(lost)}, but its solutions were not given. Name "
@@ -82,8 +97,14 @@ def _one_a_file(fates: Iterator[Fate]) -> list[Fate]:
 
 class _Intake:
     def __init__(
-        self, course: Course, piles: list[_Pile], told: Collection[str], untouched: Collection[File]
+        self,
+        course: Course,
+        piles: list[_Pile],
+        told: Collection[str],
+        untouched: Collection[File],
+        assignments: Mapping[str, Unit],
     ) -> None:
+        self.assignments = assignments
         self.untouched = untouched
         self.course = course
         self.told = bool(told)
@@ -108,15 +129,19 @@ class _Intake:
         strays = []
         for unit in sorted({candidate.unit for candidate in pile.candidates}):
             attempts = [candidate for candidate in pile.candidates if candidate.unit == unit]
-            *older, newest = sorted(attempts, key=candidates.order)
-            record = _record(self.course, student, newest, older)
+            record, counted = self._record_of(student, attempts)
+            newest, older = counted[-1], [c for c in attempts if c not in counted]
             uses |= self._add_files(record, pile, newest)
             history.remember(record, self._versions(pile, older))
             if unit != NO_UNIT and any(other.age > newest.age for other in unknown):
                 record.concerns.append("A newer file, of no known unit, could not be graded.")
             use = self._enter(record, newest)
             strays += [record] * use.startswith("kept")
-            yield Fate(newest.handed.file.path, student, unit, use)
+            for candidate in counted:
+                own = (
+                    candidate.problem and use == "graded" and f"not graded: it {candidate.problem}"
+                )
+                yield Fate(candidate.handed.file.path, student, unit, own or use)
             for candidate in older:
                 yield Fate(candidate.handed.file.path, student, unit, "ignored: older attempt")
         notebooks = {candidate.handed for candidate in pile.candidates}
@@ -125,6 +150,37 @@ class _Intake:
             yield Fate(handed.file.path, student, "", use)
         for stray in strays:
             self._show(stray, pile)
+
+    def _record_of(self, student: str, attempts: list[Candidate]) -> tuple[Record, list[Candidate]]:
+        """The record, and the file that counts for each notebook, with the newest sound one last.
+
+        The notebooks of an assignment that has several are joined into one file, which is graded.
+        """
+        groups: dict[str, list[Candidate]] = defaultdict(list)
+        for candidate in sorted(attempts, key=candidates.order):
+            groups[candidate.content.notebook].append(candidate)
+        unit = self.assignments.get(attempts[0].unit)
+        if unit is None or len(unit.notebooks) == 1:
+            *older, newest = sorted(attempts, key=candidates.order)
+            return _record(self.course, student, newest, older), [newest]
+        records = {
+            own[-1]: _record(self.course, student, own[-1], own[:-1]) for own in groups.values()
+        }
+        counted = sorted(records, key=lambda c: (not c.problem, c.age, c.handed.name))
+        record, parts = records[counted[-1]], [*records.values()]
+        if sound := {c.content.notebook: c.handed.file for c in counted if not c.problem}:
+            joined = assignments.joined(sound, unit.notebooks)
+            record = replace(
+                record,
+                filename=", ".join(sorted(part.filename for part in parts)),
+                original=self.course.keep(student, f"{unit.name} (joined).ipynb", joined),
+                late=any(part.late for part in parts),
+                notes=[note for part in parts for note in part.notes],
+                concerns=[
+                    *dict.fromkeys(c for part in parts for c in (part.problem, *part.concerns) if c)
+                ],
+            )
+        return record, counted
 
     def _add_files(
         self, record: Record, pile: _Pile, notebook: Candidate, until: float = math.inf
@@ -139,11 +195,13 @@ class _Intake:
             and handed.attempt <= until
         ]
         keep = partial(self.course.keep, pile.student)
-        record.files, uses = extras.choose(others, notebook.handed, keep)
+        unit = self.assignments.get(record.unit)
+        record.files, uses = extras.choose(others, notebook.handed, keep, unit)
         record.apart = [
             handed.file.path
             for handed, use in uses.items()
             if use.startswith("ignored")
+            and extras.GIVEN not in use
             and not handed.receipt
             and handed.file not in self.untouched
         ]

@@ -1,13 +1,13 @@
 """Finds the notebooks among one person's files, and chooses the one that counts for each unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from helpers.course import handed_out, label
 from helpers.grading.book.submissions import NO_UNIT
-from helpers.grading.intake import folders
+from helpers.grading.intake import assignments, folders
 from helpers.grading.intake.files import File
 from helpers.grading.intake.handed import Handed
 from helpers.grading.notebook import ipynb, units
@@ -29,6 +29,7 @@ class Content(NamedTuple):
 
     `shared` counts its cells that are the unit's. `beside` is the unit that it is mainly of.
     It is `untouched` if every cell is as it was handed out. `doubt` is why it may not be of `unit`.
+    `notebook` says which one it is, if the unit is an nbgrader assignment.
     """
 
     unit: str = NO_UNIT
@@ -38,6 +39,7 @@ class Content(NamedTuple):
     beside: str = ""
     untouched: bool = False
     doubt: str = ""
+    notebook: str = ""
 
 
 @dataclass(eq=False)
@@ -59,9 +61,11 @@ class Candidate:
         return self.content.problem
 
 
-def examine(file: File, known: Sequence[Unit]) -> list[Content]:
+def examine(file: File, known: Sequence[Unit], told: Collection[str] = ()) -> list[Content]:
     """Nothing if the file is no notebook, and else an entry for each unit that is worked in it."""
     name, raw = file.parts[-1], b""
+    theirs, known = [u for u in known if u.notebooks], [u for u in known if not u.notebooks]
+    placed = assignments.by_path(file, theirs)
     named = name.lower().endswith(".ipynb")
     if ipynb.is_before_update(name):
         return []
@@ -73,12 +77,20 @@ def examine(file: File, known: Sequence[Unit]) -> list[Content]:
     except ipynb.Unreadable as why:
         if not named and not raw and not name.lower().endswith(".zip"):
             return []
+        if len(fits := [placed] if placed else assignments.by_name(file, theirs, told)) == 1:
+            return [Content(fits[0][0].name, str(why), unreadable=True, notebook=fits[0][1])]
         unit = units.guess(name, text := ipynb.decode(raw[:4_000_000])[0], known)
         meant = unit.name if unit else label.read(text) or NO_UNIT
         return [Content(meant, str(why), unreadable=True)]
-    if (unit := units.identify(cells, known)) is None:
+    unit, fits = units.identify(cells, known), assignments.by_content(file, cells, theirs, told)
+    if placed or fits and (unit is None or _shared(*fits[0], cells) >= unit.shared_with(cells)):
+        return [_of_assignment(placed or fits[0], fits, bool(placed), cells)]
+    if unit is None:
         if homework := units.homework_of(cells):
             return [Content(homework, _NO_SOLUTION.format(homework))]
+        if len(fits := assignments.by_name(file, theirs, told)) == 1:
+            doubt = f"{name} is known only by its name, as it has few of the assignment's cells."
+            return [Content(fits[0][0].name, doubt=doubt, notebook=fits[0][1])]
         return [Content(problem="is a notebook, but of no unit that is graded here")]
     others = units.others_in(cells, unit, known)
     given = handed_out.in_course()
@@ -90,6 +102,23 @@ def examine(file: File, known: Sequence[Unit]) -> list[Content]:
         )
         for each in (unit, *others)
     ]
+
+
+def _shared(unit: Unit, notebook: str, cells: list[ipynb.Cell]) -> int:
+    sources = {cell.source.strip() for cell in cells}
+    return sum(cell.source.strip() in sources for cell in unit.notebooks[notebook])
+
+
+def _of_assignment(
+    found: tuple[Unit, str], fits: list[tuple[Unit, str]], placed: bool, cells: list[ipynb.Cell]
+) -> Content:
+    (unit, notebook), doubt = found, ""
+    if (others := [fit for fit in fits if fit != found]) and not (placed and found in fits):
+        doubt = (
+            f"It was marked as {notebook} of {unit.name}, but it may be {others[0][1]} of "
+            f"{others[0][0].name}. If so, correct the name of the file or use --units."
+        )
+    return Content(unit.name, shared=_shared(*found, cells), doubt=doubt, notebook=notebook)
 
 
 def among(
@@ -130,7 +159,20 @@ def among(
 def order(candidate: Candidate) -> tuple[object, ...]:
     """By age. Of two as old as each other, a sound one counts, and then the higher copy."""
     copy = re.search(r"(\d{1,9})\)?\.\w+$", candidate.handed.name)
-    return candidate.age, not candidate.problem, int(copy[1]) if copy else 0, candidate.handed.name
+    number = int(copy[1]) if copy else 0
+    return (
+        _is_in_place(candidate),
+        candidate.age,
+        not candidate.problem,
+        number,
+        candidate.handed.name,
+    )
+
+
+def _is_in_place(candidate: Candidate) -> bool:
+    """In its own folders, nbgrader grades the file that has the notebook's very name."""
+    place = candidate.unit, f"{candidate.content.notebook}.ipynb"
+    return candidate.handed.file.parts[-2:] == place
 
 
 def doubts(newest: Candidate, older: list[Candidate]) -> list[str]:

@@ -7,13 +7,18 @@ from collections.abc import Callable
 from helpers.grading.book.store import safe_name
 from helpers.grading.intake.handed import Handed
 from helpers.grading.notebook.ipynb import Unreadable
+from helpers.grading.notebook.units import Unit
 
 MAX_EXTRA_FILES = 20
 MAX_EXTRA_BYTES = 5_000_000
+GIVEN = "the assignment's own copy is used"
 
 
 def choose(
-    extras: list[Handed], notebook: Handed, keep: Callable[[str, bytes], str]
+    extras: list[Handed],
+    notebook: Handed,
+    keep: Callable[[str, bytes], str],
+    assignment: Unit | None,
 ) -> tuple[dict[str, str], dict[Handed, str]]:
     """Where `keep` put each chosen file, by its name beside the notebook; and each file's use."""
     home = notebook.name.rpartition("/")[0]
@@ -21,7 +26,7 @@ def choose(
     uses = {}
     for handed in sorted(extras, key=lambda h: (h.attempt, h.file.modified), reverse=True):
         name = "/".join(map(safe_name, handed.name.removeprefix(f"{home}/").split("/")))
-        if not (why := _why_not(handed, name, kept)):
+        if not (why := _why_not(handed, name, kept, assignment)):
             try:
                 kept[name] = keep(name, handed.file.read())
             except Unreadable as error:
@@ -30,8 +35,12 @@ def choose(
     return kept, uses
 
 
-def _why_not(handed: Handed, name: str, kept: dict[str, str]) -> str:
+def _why_not(handed: Handed, name: str, kept: dict[str, str], assignment: Unit | None) -> str:
     module = re.match(r"[A-Za-z_]\w*(?=/|\.py[cd]?$|\.so$)", name)
+    if assignment and name in assignment.fixed_files:
+        return GIVEN
+    if assignment:  # nbgrader lets a student's own module have any name
+        module = None
     if handed.receipt:
         return "the LMS's receipt"
     if name.lower().endswith(".ipynb"):

@@ -20,13 +20,12 @@ from typing import Any
 from helpers import files
 from helpers.checks.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out, release
-from helpers.exercises import registry
 from helpers.grading.book import store
 from helpers.grading.book.submissions import Owner, Record
 from helpers.grading.intake import attempts
 from helpers.grading.intake.files import listing
 from helpers.grading.notebook.ipynb import read_cells
-from helpers.grading.notebook.units import Unit, role_of, solved_units
+from helpers.grading.notebook.units import Unit, load_exercises, role_of, solved_units
 from helpers.grading.run import models
 from helpers.grading.run.marking import Marked, Marker
 from helpers.grading.sandbox import confine
@@ -48,17 +47,18 @@ _DEFAULT_MEMORY, _MOST_MEMORY, _OWN_MEMORY = 768_000_000, 6_500_000_000, 420_000
 
 def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path | None) -> str:
     """Write the zip and return its unit. With `course`, it marks with that course's seed."""
-    source = editions.notebooks_in(solutions or editions.SOLUTIONS, [unit_name])[0]
+    known = {name: u for name, u in solved_units(solutions).items() if u.own or not solutions}
+    name = editions.named([unit_name], known)[0]
     seed = store.state_of(course).seed if course else secrets.token_hex(32)
-    stored = store.Course(course, store.State()).keys_path(source.stem) if course else None
-    unit = solved_units(solutions)[source.stem].with_keys(seed, stored)
+    stored = store.Course(course, store.State()).keys_path(name) if course else None
+    unit = known[name].with_keys(seed, stored)
     if unit.own:
         with launcher([unit.folder]) as sandbox:
             models.require_full_marks(Marker(sandbox, seed, CALL_SECONDS), unit)
     members = release.package()
     members |= {f"unit/{name}": file.read_bytes() for name, file in unit.files.items()}
     members |= {f"unit/{unit.name}{SUFFIX}": unit.key_file} if unit.key_file else {}
-    members[f"unit/{source.name}"] = editions.text(_with_tests(unit)).encode()
+    members[f"unit/{unit.name}.ipynb"] = editions.text(_with_tests(unit)).encode()
     members["seed.txt"] = seed.encode()
     for name in _SCRIPTS:
         script = resources.files("helpers.grading.lms").joinpath(f"templates/{name}")
@@ -92,8 +92,8 @@ def results(
 ) -> dict[str, Any]:
     """The marks of `root`/submission, in Gradescope's form. `report` gets them as they grow."""
     deadline, source = time.monotonic() + _SECONDS, root / "source"
-    registry.load_own(source / "unit")
     unit = Unit(editions.notebooks_in(source / "unit")[0], solved=False).with_keys()
+    load_exercises([unit])
     with tempfile.TemporaryDirectory() as temporary:
         record = _take_in(root / "submission", unit, Path(temporary))
         if record is None or record.problem:

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
+from helpers.course.assignment import HEADING
 from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.grading.notebook.units import role_of
 
@@ -50,10 +51,13 @@ def questions(cells: Sequence[NotebookNode]) -> list[Question]:
     """In the order of the notebook. No two have the same title."""
     places = {grade_id(cell): place for place, cell in enumerate(cells)}
     graded = {}
+    answer = None
     for place, cell in enumerate(cells):
+        if role_of(cell) == "answer" or grade_id(cell).startswith(HEADING):
+            answer = place if role_of(cell) == "answer" else None
         if any(map(cell.metadata.get("nbgrader", {}).get, ("grade", "task"))):
             name = grade_id(cell).removeprefix(CHECK_PREFIX)
-            graded[grade_id(cell)] = name, places.get(name, place)
+            graded[grade_id(cell)] = name, places.get(name, place if answer is None else answer)
     found, start = {}, 0
     headed: list[Passage] = []
     for cell_id, (name, place) in sorted(graded.items(), key=lambda item: item[1][1]):

@@ -17,12 +17,13 @@ class Piece:
     """A cell of the repaired notebook. `place` is the index of the unit's cell that it stands for.
 
     A piece is `own` if the student wrote or changed it. One that is not, and has no place, is from
-    another edition or another unit.
+    another edition or another unit. One that is `missing` only stands in for a deleted cell.
     """
 
     cell: Cell
     place: int | None = None
     own: bool = True
+    missing: bool = False
 
 
 @dataclass

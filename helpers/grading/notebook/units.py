@@ -2,9 +2,10 @@
 
 import ast
 import hashlib
+import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,8 @@ from typing import Literal
 
 from nbformat import NotebookNode
 
-from helpers.course import beside, editions, handed_out, label
+from helpers.course import beside, editions, handed_out, label, nbgrader_course
+from helpers.course.assignment import Assignment, is_plain_test, origin
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
@@ -24,6 +26,7 @@ from helpers.keys.key import Key, KeyFile, parsed
 Role = Literal["answer", "test", "written", "fixed"]
 
 _DEFINITION = re.compile(r"^(?:[ \t]*def[ \t]+(\w+)[ \t]*\(|(\w+)[ \t]*=(?!=))", re.MULTILINE)
+_LEAST_SHARE = 0.2
 MARK_LINE = editions.TEST_LINE
 
 
@@ -48,6 +51,7 @@ class Unit:
     `released` is where a course folder keeps the student edition that it last graded with.
     `home` is the folder that it was found under, if that is not the one that holds it.
     `key_file` is the content of the file of keys, once `with_keys` has made or found it.
+    `assignment` is what it is made from, if it is graded by nbgrader's rules.
     """
 
     path: Path
@@ -56,18 +60,49 @@ class Unit:
     released: Path | None = None
     home: Path | None = None
     key_file: bytes = field(default=b"", compare=False, repr=False)
+    assignment: Assignment | None = field(default=None, compare=False, repr=False)
 
     @property
     def name(self) -> str:
-        return self.path.stem
+        return self.assignment.name if self.assignment else self.path.stem
 
     @property
     def folder(self) -> Path:
         return self.home or self.path.parent
 
+    @property
+    def has_own_exercises(self) -> bool:
+        """In an assignment with none of our checks, a file `*exercises.py` is an ordinary one."""
+        cells = [cell for own in self.notebooks.values() for cell in own]
+        checks = not cells or any(MARK_LINE.search(cell.source) for cell in cells)
+        return checks and bool(registry.own_files(self.folder))
+
     @cached_property
     def sheet(self) -> Sheet:
-        return Sheet(self.path, self.folder)
+        return self.assignment.sheet if self.assignment else Sheet(self.path, self.folder)
+
+    @cached_property
+    def notebooks(self) -> dict[str, list[Cell]]:
+        """The cells of each notebook of an nbgrader assignment. Other units have none."""
+        if self.assignment:
+            sheets = self.assignment.sheets.items()
+            return {name: read_cells(json.dumps(s.solution).encode())[0] for name, s in sheets}
+        found: dict[str, list[Cell]] = {}
+        for cell in () if self.solved else self.outline:
+            if facts := cell.saved["metadata"].get(editions.ORIGIN):
+                own = replace(cell, grade_id=facts["id"], source=facts.get("shown", cell.source))
+                found.setdefault(facts["notebook"], []).append(own)
+        return found
+
+    def notebook_of(self, cells: Sequence[Cell], filename: str = "") -> tuple[str, float]:
+        """The notebook that these cells are most like, and what share of it they have, if much."""
+        ids, texts = {c.grade_id for c in cells} - {""}, {c.source.strip() for c in cells} - {""}
+        shares = {}
+        for name, own in self.notebooks.items():
+            found = sum((c.grade_id in ids) + (c.source.strip() in texts) for c in own)
+            shares[name] = found / max(sum(1 + bool(cell.grade_id) for cell in own), 1)
+        best = max(shares, key=lambda name: (shares[name], name in filename), default="")
+        return best, shares[best] if shares.get(best, 0) >= _LEAST_SHARE else 0.0
 
     def with_keys(self, secret: str = "", stored: Path | None = None) -> "Unit":
         """With the keys of its declared exercises. Those in `stored` serve if they are current."""
@@ -112,7 +147,7 @@ class Unit:
 
     @cached_property
     def exercises(self) -> list[str]:
-        tests = [c.grade_id for c in self.outline if c.grade_id.startswith(editions.CHECK_PREFIX)]
+        tests = [c.grade_id for c in self.outline if editions.is_check(c.grade_id, c.source)]
         return [test.removeprefix(editions.CHECK_PREFIX) for test in tests]
 
     @cached_property
@@ -122,7 +157,7 @@ class Unit:
             return editions.read(self.path)
         from helpers.course import build
 
-        return build.without_notes(self.sheet.solution)
+        return build.without_notes((self.assignment or self.sheet).solution)
 
     @cached_property
     def edition(self) -> NotebookNode:
@@ -131,15 +166,29 @@ class Unit:
             return self.source
         from helpers.course import build
 
+        source, config = self.source, self.assignment and self.assignment.config
         try:
-            return build.student_edition(self.source, self.released)
+            return build.student_edition(source, self.released, config)
         except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
             raise UsageError(f"{self.path.name}: {error}") from error
 
     @cached_property
     def points(self) -> dict[str, float]:
         """The points of each automatically graded exercise."""
-        return editions.exercise_points(self.edition)
+        if not self.notebooks:
+            return editions.exercise_points(self.edition)
+        tests = [cell for cell in self.edition.cells if role_of(cell) == "test"]
+        names = (editions.grade_id(cell).removeprefix(editions.CHECK_PREFIX) for cell in tests)
+        return {name: float(cell.metadata.nbgrader.points) for name, cell in zip(names, tests)}
+
+    @cached_property
+    def plain_tests(self) -> dict[int, str]:
+        """The name of each test that is marked by nbgrader's rules, by the index of its cell."""
+        return {
+            place: editions.grade_id(cell).removeprefix(editions.CHECK_PREFIX)
+            for place, cell in enumerate(self.source.cells)
+            if "shown" in origin(cell)
+        }
 
     @cached_property
     def personal(self) -> dict[str, tuple[str, str]]:
@@ -148,14 +197,25 @@ class Unit:
     @cached_property
     def handed_out(self) -> frozenset[str]:
         """The digests of the cells of every known edition, of this unit or any of the course's."""
-        return handed_out.in_course() | handed_out.listed(self.edition.metadata)
+        released = self.assignment.handed_out if self.assignment else set()
+        return handed_out.in_course() | handed_out.listed(self.edition.metadata) | released
 
     @cached_property
     def files(self) -> dict[str, Path]:
         """What goes to students with the notebook, by its path from there, less the keys."""
+        if self.assignment:
+            return self.assignment.files
         if self.solved:
             return self.sheet.files.handed if self.own else {}
+        if self.notebooks:
+            return nbgrader_course.files_in(self.path.parent)
         return beside.find(self.path, self.folder, self.source.cells, ()).handed
+
+    @property
+    def fixed_files(self) -> dict[str, Path]:
+        """The files that take the place of a student's own copies."""
+        editable = self.assignment.editable if self.assignment else ()
+        return {name: path for name, path in self.files.items() if name not in editable}
 
     @cached_property
     def imports(self) -> str:
@@ -173,6 +233,11 @@ class Unit:
     def rules(self) -> str:
         """A digest of what the automatic marks depend on, which the lesson is no part of."""
         tests = [cell.source.encode() for cell in self.source.cells if role_of(cell) == "test"]
+        tests += [
+            cell.source.encode()
+            for cell in self.source.cells
+            if self.notebooks and cell.cell_type == "code" and role_of(cell) == "fixed"
+        ]
         declared = [self.sheet.digest.encode()] if self.own and self.sheet.declared else []
         return digest(
             [*tests, *(self.files[name].read_bytes() for name in sorted(self.files)), *declared]
@@ -187,9 +252,9 @@ def solved_units(own: Path | None) -> dict[str, Unit]:
     """The course's units, and those in an instructor's folder, which replace any of their name."""
     units = {path.stem: Unit(path, True) for path in editions.found_in(editions.SOLUTIONS)}
     if own is not None:
-        units |= {
-            path.stem: Unit(path, True, own=True, home=own) for path in editions.notebooks_in(own)
-        }
+        found = assignment_units(nbgrader_course.assignments_in(own))
+        found = found or [_own_unit(path, own) for path in editions.notebooks_in(own)]
+        units |= {unit.name: unit for unit in found}
     if not units:
         raise UsageError("This is a handout, with no solutions to grade from. Use --solutions DIR.")
     labelled: dict[str, Unit] = {}
@@ -200,9 +265,39 @@ def solved_units(own: Path | None) -> dict[str, Unit]:
                 f"{unit.homework}, so their submissions cannot be told apart. Make each with "
                 "`simcourse homework`, under its own name."
             )
-    for folder in {unit.folder for unit in units.values()}:
-        registry.load_own(folder)
+    load_exercises(units.values())
     return units
+
+
+def assignment_units(assignments: Mapping[str, Sequence[Path]]) -> list[Unit]:
+    """Notebooks that have only our checks stay units of their own, if nothing needs the folder."""
+    stems = Counter(path.stem for paths in assignments.values() for path in paths)
+    units = []
+    for name, paths in assignments.items():
+        assignment = Assignment(name, paths, in_folder=True)
+        apart = all(stems[path.stem] == 1 for path in paths) and 1 in (len(paths), len(assignments))
+        if apart and all(map(_has_only_checks, assignment.sheets.values())):
+            units += [Unit(path, True, own=True) for path in paths]
+        else:
+            units.append(Unit(paths[0], True, own=True, assignment=assignment))
+    return units
+
+
+def _has_only_checks(sheet: Sheet) -> bool:
+    notebook = sheet.solution
+    return bool(editions.exercise_points(notebook)) and not any(map(is_plain_test, notebook.cells))
+
+
+def _own_unit(path: Path, home: Path) -> Unit:
+    unit = Unit(path, True, own=True, home=home)
+    if any(map(is_plain_test, unit.sheet.solution.cells)):
+        return replace(unit, assignment=Assignment(path.stem, [path], in_folder=False))
+    return unit
+
+
+def load_exercises(units: Iterable[Unit]) -> None:
+    for folder in {unit.folder for unit in units if unit.has_own_exercises}:
+        registry.load_own(folder)
 
 
 def _labels(cells: Sequence[Cell]) -> list[str]:

@@ -59,6 +59,14 @@ def doubt(evidence: Evidence, unit: Unit, other_is_better: bool, shown_passed: b
     return f"{name} lost marks, but {reasons[0]}." if reasons else ""
 
 
+def only_here(error: str, earlier: list[Output]) -> str:
+    """Why a plain test may have failed only here, if its error or an earlier cell's says so."""
+    texts = [error, *(output.error for output in earlier if "NameError" in error)]
+    if found := _ONLY_HERE.search("\n".join(texts)):
+        return f"it may only need what it lacks here ({found[0].rstrip('.')[:150]})"
+    return ""
+
+
 def _lost_to_the_grader(evidence: Evidence) -> Iterator[str]:
     name, texts = evidence.result.name, [evidence.errors]
     for piece, output in evidence.outputs.items():

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -14,12 +14,12 @@ from helpers.checks.observation import Observation
 from helpers.checks.result import Result
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
 from helpers.course.sheet import MAY_FAIL
-from helpers.exercises import registry
+from helpers.grading.notebook import restore
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.login import logins
 from helpers.grading.notebook.repair import Piece, repair
 from helpers.grading.notebook.units import MARK_LINE, Unit, defined_in, role_of
-from helpers.grading.run import doubts
+from helpers.grading.run import doubts, plain
 from helpers.grading.sandbox import supervisor
 from helpers.grading.sandbox.launcher import Launcher
 from helpers.grading.sandbox.messages import Code, Job
@@ -43,6 +43,7 @@ class Marked:
     concerns:  what a person should look at; `doubts`, why an exercise's mark may be too low.
     open_to:   what its code could do that full confinement would have denied.
     problems:  the statement of each personal problem, as `login` has it.
+    absent:    the ids of the cells of those notebooks of an assignment that were not handed in.
     """
 
     pieces: list[Piece]
@@ -55,6 +56,7 @@ class Marked:
     doubts: dict[str, str] = field(default_factory=dict)
     login: str = ""
     problems: dict[str, str] = field(default_factory=dict)
+    absent: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -82,26 +84,36 @@ class Marker:
 
         `progress` is called each time that another exercise has a result.
         """
-        repaired = repair(cells, unit)
-        marked = Marked(repaired.pieces, {}, repairs=repaired.notes)
-        imports = [Piece(Cell(True, line), own=False) for line in unit.imports.splitlines()]
-        code = [*imports, *(piece for piece in marked.pieces if piece.cell.code)]
+        marked = Marked([], {})
         job = Job(
-            cells=[_code(piece, unit) for piece in code],
-            seeds={name: seeds.exercise_seed(self.secret, name) for name in unit.points},
+            cells=[],
+            seeds={},
             seconds=self.seconds,
             folder=str(folder.resolve()) if folder else "",
-            own=str(unit.folder.resolve()) if registry.own_files(unit.folder) else "",
+            own=str(unit.folder.resolve()) if unit.has_own_exercises else "",
             keys={name: asdict(key.without_results()) for name, key in unit.keys.items()},
             problems=_choose_problems(cells, unit, marked),
+            whole=bool(unit.notebooks),
             memory=self.memory,
             deadline=self.deadline,
         )
-        beside = {**files, **unit.files}
-        marking = _Marking(self.launcher, job, unit.keys, code, beside, marked, progress)
-        run = marking.first_run()
+        beside = {**unit.files, **files, **unit.fixed_files}
         shown_passed = {name for cell in cells for name in cell.passed}
-        for name in job.seeds:
+        for code in _code_of_each_notebook(cells, unit, marked):
+            steps = [_code(piece, unit) for piece in code]
+            checked = {step["exercise"] for step in steps}
+            chosen = {n: seeds.exercise_seed(self.secret, n) for n in unit.points if n in checked}
+            own = replace(job, cells=steps, seeds=chosen)
+            marking = _Marking(self.launcher, own, unit.keys, code, beside, marked, progress)
+            self._mark_notebook(marking, unit, shown_passed)
+        if unit.notebooks:
+            marked.results = {n: marked.results[n] for n in unit.points if n in marked.results}
+        return marked
+
+    def _mark_notebook(self, marking: "_Marking", unit: Unit, shown_passed: set[str]) -> None:
+        marked, code, run = marking.marked, marking.code, marking.first_run()
+        _judge_plain_tests(code, unit, marked)
+        for name in marking.job.seeds:
             if name in unit.personal and not marked.login:
                 _leave_unmarked(name, run, marked)
                 continue
@@ -114,7 +126,54 @@ class Marker:
         marking.look_for_slips(run)
         if any(piece.own and _INTERNALS.search(piece.cell.source) for piece in code):
             marked.concerns.append("The code reaches into the checker's own modules.")
-        return marked
+
+
+def _code_of_each_notebook(cells: list[Cell], unit: Unit, marked: Marked) -> Iterator[list[Piece]]:
+    """Repair each notebook, add it to `marked`, and give the cells to run, if there are any."""
+    if not unit.notebooks:
+        repaired = repair(cells, unit)
+        marked.pieces, marked.repairs = repaired.pieces, repaired.notes
+        imports = [Piece(Cell(True, line), own=False) for line in unit.imports.splitlines()]
+        yield [*imports, *(piece for piece in marked.pieces if piece.cell.code)]
+        return
+    for name, repaired, handed_in in restore.each_notebook(cells, unit):
+        marked.pieces += repaired.pieces
+        marked.repairs += repaired.notes
+        roles = {p: role_of(unit.source.cells[p.place or 0]) for p in repaired.pieces if p.missing}
+        if not handed_in:
+            marked.incidents.append(f"{name}.ipynb was not handed in, so it earns nothing.")
+            marked.absent |= {piece.cell.grade_id for piece in roles}
+            for test in (p.cell.grade_id for p in roles if roles[p] == "test"):
+                test = test.removeprefix(CHECK_PREFIX)
+                marked.results[test] = plain.failed(test, f"{name}.ipynb was not handed in.")
+        elif code := [p for p in repaired.pieces if p.cell.code and roles.get(p, "test") == "test"]:
+            yield code
+
+
+def _judge_plain_tests(code: list[Piece], unit: Unit, marked: Marked) -> None:
+    for at, piece in enumerate(code):
+        if piece.place is None or (name := unit.plain_tests.get(piece.place)) is None:
+            continue
+        if (output := marked.outputs.pop(piece, None)) is None:
+            marked.incidents.append(f"The notebook passed its overall limits before {name}.")
+            continue
+        source = unit.source.cells[piece.place].source
+        test = plain.Test(name, unit.points[name], source, piece.cell.source, piece.missing)
+        earlier = [marked.outputs[other] for other in code[:at] if other in marked.outputs]
+        result, doubt = test.judge(output, earlier)
+        if result is not None:
+            marked.results[name] = result
+        if result is not None and "NameError" in output.error and not (doubt or piece.missing):
+            deleted = (p for p in marked.pieces if p.missing and p.cell.code)
+            given = (p for p in deleted if role_of(unit.source.cells[p.place or 0]) == "fixed")
+            if any(
+                f"'{word}'" in output.error for p in given for word in defined_in(p.cell.source)
+            ):
+                doubt = f"{name} lost marks, but it needs a cell that the student has deleted."
+        if doubt and result is None:
+            marked.incidents.append(doubt)
+        elif doubt:
+            marked.doubts[name] = doubt
 
 
 def _choose_problems(cells: list[Cell], unit: Unit, marked: Marked) -> dict[str, list[str]]:
@@ -181,7 +240,7 @@ class _Marking:
         return run
 
     def _take_outputs(self, run: Run) -> None:
-        self.marked.outputs = {self.code[index]: output for index, output in run.outputs.items()}
+        self.marked.outputs |= {self.code[index]: output for index, output in run.outputs.items()}
 
     def _take(self, run: Run) -> None:
         self._take_outputs(run)
@@ -280,6 +339,8 @@ def copy_files(files: Mapping[str, Path], folder: Path) -> None:
 
 def _code(piece: Piece, unit: Unit) -> Code:
     given = None if piece.place is None else unit.source.cells[piece.place]
+    if given is not None and piece.place in unit.plain_tests:
+        return Code(role="given", source=given.source, exercise="")
     if given is not None and role_of(given) == "test":
         name = grade_id(given).removeprefix(CHECK_PREFIX)
         return Code(role="test", source=MARK_LINE.sub("", given.source), exercise=name)

@@ -15,8 +15,10 @@ _ADVICE = (
 
 def require_full_marks(marker: Marker, unit: Unit) -> None:
     """Raise UsageError if a given cell fails in the sandbox, or a model answer loses marks."""
-    cells = read_cells(editions.text(unit.sheet.solution).encode())[0]
-    marked = marker.mark(cells, unit, unit.sheet.files.staff)
+    raw = unit.assignment and unit.assignment.model_answers
+    cells = read_cells(raw or editions.text(unit.sheet.solution).encode())[0]
+    staff = {} if unit.assignment and not unit.sheet.declared else unit.sheet.files.staff
+    marked = marker.mark(cells, unit, staff)
     faults = []
     for piece, output in marked.outputs.items():
         given = None if piece.place is None else unit.source.cells[piece.place]
@@ -24,6 +26,8 @@ def require_full_marks(marker: Marker, unit: Unit) -> None:
         if output.error and not piece.own and MAY_FAIL not in tags:
             start = piece.cell.source.strip().partition("\n")[0][:60]
             faults.append(f"The given cell that begins `{start}` fails. {output.error}")
+    if unit.assignment and all(marked.results.get(name) for name in unit.points):
+        return  # nbgrader allows a cell to fail, as one that shows students an error does
     for name in unit.points:
         result = marked.results.get(name)
         if result is None or not result.passed:
@@ -33,4 +37,5 @@ def require_full_marks(marker: Marker, unit: Unit) -> None:
         errors = [out.error for piece, out in marked.outputs.items() if out.error and piece.own]
         faults += [f"One of your own cells fails too. {error}" for error in errors[:2]]
         listed = "\n".join(f"  {' '.join(fault.split())}" for fault in dict.fromkeys(faults))
-        raise UsageError(f"{unit.path} does not work when it is graded:\n{listed}\n{_ADVICE}")
+        place = unit.folder if len(unit.notebooks) > 1 else unit.path
+        raise UsageError(f"{place} does not work when it is graded:\n{listed}\n{_ADVICE}")

@@ -56,7 +56,7 @@ def notebooks(marked: Marked, unit: Unit, cards: dict[str, dict[str, str]]) -> t
         if given is not None and role_of(given) == "test":
             name = grade_id(given).removeprefix(CHECK_PREFIX)
             cell.outputs = _verdict(marked, name, unit.points[name], cards)
-        elif given is not None and role_of(given) is None and not piece.own:
+        elif given is not None and role_of(given) is None and not (piece.own or unit.notebooks):
             # An untouched lesson cell is not run again. The solutions show another's problem.
             cell.outputs = [] if "personal(" in given.source else given.outputs
         else:
@@ -153,6 +153,8 @@ def details(marked: Marked, unit: Unit, cards: dict[str, dict[str, str]]) -> dic
                 "asked": statement,
                 "card": cards[name]["text/html"] if name in cards else "",
                 "work": _work(pieces[question.place], marked),
+                # Several plain tests may mark the same answer.
+                "repeated": before is not None and before.place == question.place,
             }
         )
     shown = {question.place for question in asked}

@@ -14,11 +14,10 @@ from typing import Any
 
 from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.errors import UsageError
-from helpers.exercises import registry
 from helpers.grading.book.submissions import Outcome, Record
 from helpers.grading.notebook import pictures, written
 from helpers.grading.notebook.ipynb import read_cells
-from helpers.grading.notebook.units import Unit, digest, role_of
+from helpers.grading.notebook.units import Unit, digest, load_exercises, role_of
 from helpers.grading.run import rendering
 from helpers.grading.run.marking import Marked, Marker
 from helpers.grading.sandbox import confine
@@ -67,6 +66,8 @@ class Grader:
         scores = {CHECK_PREFIX + name: r.points(unit.points[name]) for name, r in results.items()}
         blank = written.unanswered(marked.pieces, unit, [*record.files, *record.apart])
         scores |= {cell: 0.0 for cell, elsewhere in blank.items() if not elsewhere}
+        scores |= dict.fromkeys(marked.absent, 0.0)
+        blank = {cell: elsewhere for cell, elsewhere in blank.items() if cell not in marked.absent}
         outcome.incidents += [
             f"The cell for {cell} is blank, but {elsewhere} may hold the answer."
             for cell, elsewhere in blank.items()
@@ -120,8 +121,7 @@ def _begin(grader: Grader) -> None:
     _grader = grader
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    for folder in {unit.folder for unit in grader.units.values()}:
-        registry.load_own(folder)
+    load_exercises(grader.units.values())
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

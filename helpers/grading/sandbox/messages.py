@@ -44,6 +44,7 @@ class Job:
               which it is. A run with any of these ends once it has probed them.
     problems: for each personal problem, its kind, its assignment and the student's login.
     keys:     the fields of the key of each declared exercise.
+    whole:    whether every cell is run whole, in IPython, up to its first error, as nbgrader does.
     mend:     whether to look for an edit that makes each answer pass, to word the advice.
     memory:   how many bytes the process may grow by.
     deadline: when the run must be over, by `time.monotonic`, or 0.
@@ -65,6 +66,7 @@ class Job:
     moments: dict[str, list[int]] = field(default_factory=dict)
     problems: dict[str, list[str]] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)
+    whole: bool = False
     mend: bool = False
     memory: int = MEMORY_BYTES
     deadline: float = 0.0

@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 from helpers import exercises
@@ -30,6 +31,7 @@ from helpers.checks.probe import probe
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.sandbox import confine, guard, messages, outputs, shell, steps, versions
+from helpers.grading.sandbox.kernel import Kernel
 
 _MOST_ERRORS = 3
 
@@ -52,7 +54,12 @@ def run(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     guard.install(job.scratch)
     messages.send(outgoing, {"pid": os.getpid()})
     messages.receive(incoming)  # the supervisor has begun to measure this process
-    _Session(job, outgoing).run()
+    # Code that sets no seed of its own still does the same on a regrade.
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+    session = _Session(job, outgoing)
+    session.run_whole() if job.whole else session.run()
 
 
 def _no_key() -> NoReturn:
@@ -67,7 +74,6 @@ class _Session:
         self.future = 0
         module = sys.modules["__main__"] = types.ModuleType("__main__")
         self.names = vars(module)
-        shell.furnish(self.names)
         self.tests = {c["exercise"]: at for at, c in enumerate(job.cells) if c["role"] == "test"}
         self.versions = versions.Versions(self.names, self.tests)
         self.cells: list[list[steps.Statement]] = []
@@ -78,10 +84,7 @@ class _Session:
         messages.send(self.outgoing, header, body)
 
     def run(self) -> None:
-        # Code that sets no seed of its own still does the same on a regrade.
-        random.seed(0)
-        np.random.seed(0)  # noqa: NPY002
-        warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+        shell.furnish(self.names)
         cells = self.cells = [self._parse(index) for index in range(len(self.job.cells))]
         chosen = steps.needed([s for cell in cells for s in cell], self.tests)
         for index, code in enumerate(self.job.cells):
@@ -97,6 +100,35 @@ class _Session:
         for name in filter(self.unprobed.__contains__, self.tests):
             self._test(name)
         self.say(finished=True)
+
+    def run_whole(self) -> None:
+        kernel = Kernel.start(sys.modules["__main__"], self.job.folder, self.job.seconds)
+        cells = list(enumerate(self.job.cells))
+        self.cells = [self._parse(at) if code["role"] == "test" else [] for at, code in cells]
+        for index, code in cells:
+            if code["role"] == "test":
+                if code["exercise"] in self.unprobed:
+                    self._test(code["exercise"])
+            elif not self._left_out(index, 0):
+                self._run_in(kernel, index)
+        self.say(finished=True)
+
+    def _run_in(self, kernel: Kernel, index: int) -> None:
+        begin = partial(self.say, at=index, statement=0)
+        begin()
+        kernel.run(self.job.cells[index]["source"], _filename(index), begin)
+        error, shown = kernel.error, kernel.shown
+        facts = {"value": kernel.value or "", "stderr": kernel.stderr}
+        if isinstance(error, TimeoutError) and error.__traceback__ is None:
+            facts["error"] = str(error)
+        elif error:
+            frames = traceback.extract_tb(error.__traceback__)
+            line = next((f.line for f in frames if f.filename == _filename(index)), "")
+            facts |= {"error": _describe(error), "line": line or ""}
+        if not self._left_out(index, 1):
+            self._attempt(index, 1, shown.take_figures, [])
+        plt.close("all")
+        self.say(shown=index, text=shown.text, cut=shown.cut, pictures=shown.pictures, **facts)
 
     def _left_out(self, index: int, statement: int) -> bool:
         return statement in self.job.stops.get(str(index), ())

@@ -11,9 +11,13 @@ from typing import Any, NoReturn
 
 from helpers.grading.sandbox import outputs
 
-_PYLAB = (
+PYLAB = (
     "import numpy, numpy as np, matplotlib.pyplot as plt\nfrom pylab import *\nfrom numpy import *"
 )
+
+
+def skip(*words: str) -> None:
+    print(f"[not run while marking: {' '.join(words)[:60].strip()}]")
 
 
 class _Shell:
@@ -28,13 +32,13 @@ class _Shell:
         elif magic == "env" and (setting := re.fullmatch(r"(\w+)[= ]\s*(.*)", line.strip())):
             os.environ[setting[1]] = setting[2]
         elif magic == "pylab":
-            exec(_PYLAB, self.user_ns)
+            exec(PYLAB, self.user_ns)
         else:
-            self._skip(magic, line)
+            skip(magic, line)
 
     def run_cell_magic(self, magic: str, line: str, body: str) -> None:
         if magic not in ("writefile", "file"):
-            return self._skip(magic, line)
+            return skip(magic, line)
         *options, name = shlex.split(line)
         with open(name, "a" if options else "w", encoding="utf-8") as file:
             file.write(body)
@@ -47,17 +51,14 @@ class _Shell:
         found = runpy.run_path(path, self.user_ns if "-i" in words else None, "__main__")
         self.user_ns.update({key: value for key, value in found.items() if key[:2] != "__"})
 
-    def _skip(self, *words: str) -> None:
-        print(f"[not run while marking: {' '.join(words)[:60].strip()}]")
-
-    system = getoutput = _skip
+    system = getoutput = staticmethod(skip)
 
 
 def _exit(*status: Any) -> NoReturn:
     raise SystemExit(*status)
 
 
-def _input(prompt: str = "") -> NoReturn:
+def no_input(prompt: str = "") -> NoReturn:
     raise EOFError("input() has nobody to ask while a notebook is being marked")
 
 
@@ -65,7 +66,7 @@ def furnish(names: dict[str, Any]) -> None:
     """Give a new namespace the names that a kernel starts with."""
     shell = _Shell(names)
     names.update(
-        get_ipython=lambda: shell, display=outputs.display, exit=_exit, quit=_exit, input=_input
+        get_ipython=lambda: shell, display=outputs.display, exit=_exit, quit=_exit, input=no_input
     )
 
 

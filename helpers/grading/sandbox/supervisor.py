@@ -29,6 +29,8 @@ NOTEBOOK_FACTOR = 100
 MOST_PROCESSES = 30
 
 _POLL_SECONDS = 0.05
+#: A cell that is run whole is interrupted by its own process, which is given this long to do so.
+_GRACE_SECONDS = 3
 _START_SECONDS = 600
 _PNG = b"\x89PNG\r\n\x1a\n"
 _ENDED = "it ended the Python process, by a crash or a call of exit"
@@ -39,11 +41,18 @@ _Message = tuple[dict[str, Any], bytes]
 
 @dataclass
 class Output:
-    """What a cell showed. Pictures are PNG files in base 64."""
+    """What a cell showed. Pictures are PNG files in base 64.
+
+    Of a cell that was run whole, `value` is its last expression, `stderr` is the start of what it
+    wrote there, and `line` is its own line at which it failed.
+    """
 
     text: str = ""
     pictures: list[str] = field(default_factory=list)
     error: str = ""
+    value: str = ""
+    stderr: str = ""
+    line: str = ""
 
 
 @dataclass
@@ -123,6 +132,7 @@ class _Attempt:
         self.closed = threading.Event()
         self.step: int | str | None = None
         self.statement = 0
+        self.has_begun = False
         self.step_began = self.asleep_before = 0.0
         self.step_deadline = math.inf
         threading.Thread(target=self._listen, args=(reader,), daemon=True).start()
@@ -162,6 +172,8 @@ class _Attempt:
         while True:
             try:
                 message = self.inbox.get(timeout=_POLL_SECONDS)
+                if message and "failed" in message[0] and not self.has_begun:
+                    raise RuntimeError(f"the sandbox did not start. {message[0]['failed']}")
                 if message is None or "failed" in message[0]:
                     return self._blame(_ENDED)
                 if "finished" in message[0]:
@@ -183,7 +195,7 @@ class _Attempt:
     def _limit_passed(self, meter: Meter) -> str:
         # A probe's own watchdog stops it sooner, unless it is stuck inside compiled code.
         limit = self.job.seconds * (TOTAL_FACTOR + 1 if isinstance(self.step, str) else 1)
-        if meter.seconds() - self.step_began > limit:
+        if meter.seconds() - self.step_began > limit + _GRACE_SECONDS * self.job.whole:
             return f"it was still running after {limit:g} seconds"
         if meter.asleep - self.asleep_before > 2 * self.job.seconds:
             return "it was still running, asleep or waiting for something"
@@ -228,6 +240,7 @@ class _Attempt:
 
     def _begin(self, step: int | str | None, meter: Meter) -> None:
         self.step, self.step_began, self.asleep_before = step, meter.seconds(), meter.asleep
+        self.has_begun = True
         if self.job.deadline:
             others = len(self.job.seeds.keys() - self.result.observations.keys() - {step})
             left = self.job.deadline - (now := time.monotonic())
@@ -255,7 +268,8 @@ def _output(header: dict[str, Any]) -> Output:
     kept = [p for p in pictures if p.startswith(_PNG) and len(p) <= messages.MAX_PICTURE_BYTES]
     if len(kept) < len(header["pictures"]):
         text = f"[This cell drew more pictures, or larger ones, than can be shown here.]\n{text}"
-    return Output(text, [base64.b64encode(p).decode() for p in kept], _text(header["error"]))
+    facts = (_text(header.get(name, "")) for name in ("error", "value", "stderr", "line"))
+    return Output(text, [base64.b64encode(p).decode() for p in kept], *facts)
 
 
 def _text(value: object) -> str:

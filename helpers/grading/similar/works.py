@@ -70,7 +70,8 @@ def answers_of(course: store.Course, record: Record, edition: list[Cell]) -> Ans
     """The answers as the feedback shows them, or None if that cannot be read."""
     try:
         details = json.loads(course.details_path(record).read_bytes())
-        answers = {question["name"]: _cell(question["work"]) for question in details["questions"]}
+        questions = [question for question in details["questions"] if not question.get("repeated")]
+        answers = {question["name"]: _cell(question["work"]) for question in questions}
         others = [_cell(work) for work in details["others"]]
     except (OSError, ValueError, KeyError, TypeError):
         return None
