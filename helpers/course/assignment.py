@@ -20,7 +20,7 @@ from typing import Any
 
 from nbformat import NotebookNode, from_dict, v4
 
-from helpers.course import editions, handed_out, nbgrader_course
+from helpers.course import beside, editions, handed_out, nbgrader_course
 from helpers.course.editions import CHECK_PREFIX, ORIGIN, grade_id
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
@@ -88,12 +88,19 @@ class Assignment:
         limits = (self.config[name].get("timeout") for name in ("Execute", "ExecutePreprocessor"))
         return next((x for x in limits if isinstance(x, (int, float)) and x > 0), _SECONDS)
 
+    @property
+    def has_all_files(self) -> bool:
+        """Whether every file in its folder is for the students, and not only those it names."""
+        return self.in_folder and not self.sheet.declared
+
     @cached_property
     def files(self) -> dict[str, Path]:
-        if self.in_folder and not self.sheet.declared:
+        if self.has_all_files:
             return nbgrader_course.files_in(self.folder)
-        # Outside a folder of its own, a file belongs to it if it is named, if only by a test.
-        return self.sheet.files.handed | ({} if self.sheet.declared else self.sheet.files.staff)
+        found = {}
+        for sheet in self.sheets.values():
+            found |= sheet.files.handed | beside.for_tests(self.folder, sheet.solution.cells)
+        return found
 
     @property
     def editable(self) -> list[str]:
@@ -121,7 +128,7 @@ class Assignment:
             except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
                 raise UsageError(f"{sheet.path} cannot be graded: {error}") from error
         _rename(notebooks)
-        cells = []
+        cells: list[NotebookNode] = []
         for name, own in notebooks.items():
             first = heading(name)
             first.metadata[ORIGIN] = NotebookNode(notebook=name, id=grade_id(first))

@@ -75,6 +75,13 @@ def find(notebook: Path, home: Path, cells: Sequence[NotebookNode], staff: Seque
     return Files(handed, kept, [name for name in lying if name not in handed | kept])
 
 
+def for_tests(folder: Path, cells: Sequence[NotebookNode]) -> dict[str, Path]:
+    """The files that test cells name. Grading needs them even if only a hidden test does."""
+    graded = [(cell, cell.metadata.get("nbgrader", {})) for cell in cells]
+    tests = [cell.source for cell, x in graded if x.get("grade") and not x.get("solution")]
+    return _named(folder, tests, ())
+
+
 def _is_all_answer(cell: NotebookNode) -> bool:
     """Whether students get nothing of this cell, not even a first line and a docstring."""
     in_part = "BEGIN SOLUTION" in cell.source or "YOUR CODE HERE" in cell.source

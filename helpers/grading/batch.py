@@ -15,11 +15,10 @@ from tqdm import tqdm
 from helpers.checks.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading import existing
 from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
-from helpers.grading.intake import attempts, files, owners, purpose
+from helpers.grading.intake import attempts, existing, files, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, solved_units
 from helpers.grading.reports import lateness, likeness, publish
 from helpers.grading.run import models, workers
@@ -153,7 +152,7 @@ def grade(
             course.state.seconds = (
                 seconds or course.state.seconds or max(limits, default=CALL_SECONDS)
             )
-            said = []
+            said: list[str] = []
             for unit in used.values():
                 book.stage(unit)
                 said += carried.before_grading(book, unit)

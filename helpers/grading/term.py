@@ -63,7 +63,11 @@ class Terms:
         return self.due is not None or self.percent is not None or bool(self.extensions)
 
     def checked(
-        self, course: store.Course, units: Collection[str], owners: Collection[Owner], dated: bool
+        self,
+        course: store.Course,
+        units: Collection[str],
+        owners: Collection[Owner],
+        dated: bool = False,
     ) -> "Terms":
         """With each extension under its student's own login or id. `owners` are a download's.
 

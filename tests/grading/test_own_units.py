@@ -105,3 +105,20 @@ def test_gradescope_runs_it_in_its_own_layout(folder, tmp_path):
     test = results((folder / "in/right.ipynb").read_bytes())["tests"][0]
     assert (test["name"], test["score"], test["max_score"]) == (NAME, 4, 4)
     assert "NOT GRADED. The file hw (1).ipynb is empty" in results(b"")["output"]
+
+
+def test_a_hidden_tests_file_is_graded_with_and_an_unfinished_sheet_stops_nothing(folder, tmp_path):
+    mine = tmp_path / "mine"
+    write_unit(mine, 4)
+    path = mine / f"{UNIT}.ipynb"
+    path.write_text(path.read_text().replace(HIDDEN, "assert open('expected.txt').read()"))
+    (mine / "expected.txt").write_text("42")
+    simcourse("release", tmp_path / "handout", "--solutions", mine)
+    assert not list((tmp_path / "handout").rglob("expected.txt"))
+    twice = "from helpers.exercises import exercise\n" + "@exercise({})\ndef f(rng): pass\n" * 2
+    nbformat.write(v4.new_notebook(cells=[v4.new_code_cell(twice)]), mine / "next_week.ipynb")
+    simcourse("release", tmp_path / "other", "--solutions", mine, status=2)
+    simcourse("grade", folder / "in/right.ipynb", "--out", tmp_path / "out", "--solutions", mine)
+    assert grades(tmp_path / "out")["right"]["score"] == "4"
+    simcourse("gradescope", tmp_path / "a.zip", "--unit", 20, "--solutions", mine)
+    assert "unit/expected.txt" in zipfile.ZipFile(tmp_path / "a.zip").namelist()

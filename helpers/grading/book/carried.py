@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from nbgrader import api
 from sqlalchemy import or_
@@ -33,6 +34,10 @@ def _theirs(unit: Unit) -> Iterator[api.Assignment | None]:
         yield book.db.query(api.Assignment).filter_by(name=unit.name).one_or_none()
 
 
+def _database(theirs: api.Assignment) -> Any:
+    return object_session(theirs)
+
+
 def has_due_date(unit: Unit) -> bool:
     with _theirs(unit) as theirs:
         return bool(theirs and theirs.duedate)
@@ -43,7 +48,7 @@ def before_grading(book: Book, unit: Unit) -> Iterator[str]:
     with _theirs(unit) as theirs:
         if theirs is None or unit.assignment is None:
             return
-        students = object_session(theirs).query(api.Student)
+        students = _database(theirs).query(api.Student)
         for student in students:
             name = " ".join(filter(None, [student.first_name, student.last_name]))
             record = name and book.course.find(student.id, unit.name)
@@ -72,7 +77,7 @@ def after_grading(book: Book, unit: Unit) -> Iterator[str]:
         ours = {s.student_id: s for s in book.gradebook.find_assignment(unit.name).submissions}
         cells = unit.source.cells
         names = {(origin(cell)["notebook"], origin(cell)["id"]): grade_id(cell) for cell in cells}
-        database, count = object_session(theirs), 0
+        database, count = _database(theirs), 0
         granted = deadlines.current(book).units.get(unit.name, deadlines.Deadline()).granted
         for submission in theirs.submissions:
             own = ours.get(submission.student_id)

@@ -2,10 +2,10 @@
 
 import ast
 import hashlib
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -85,8 +85,8 @@ class Unit:
     def notebooks(self) -> dict[str, list[Cell]]:
         """The cells of each notebook of an nbgrader assignment. Other units have none."""
         if self.assignment:
-            sheets = self.assignment.sheets.items()
-            return {name: read_cells(json.dumps(s.solution).encode())[0] for name, s in sheets}
+            paths = self.assignment.paths
+            return {path.stem: Unit(path, True, own=True).outline for path in paths}
         found: dict[str, list[Cell]] = {}
         for cell in () if self.solved else self.outline:
             if facts := cell.saved["metadata"].get(editions.ORIGIN):
@@ -126,11 +126,11 @@ class Unit:
     @cached_property
     def outline(self) -> list[Cell]:
         """The cells, read quickly, for telling the units apart."""
+        raw = self.path.read_bytes()
+        with suppress(UsageError):  # an unfinished sheet is refused only when it is to be graded
+            if self.own and self.solved and self.sheet.parts:
+                raw = editions.text(self.sheet.solution).encode()
         try:
-            converted = self.own and self.solved and self.sheet.parts
-            raw = (
-                editions.text(self.sheet.solution).encode() if converted else self.path.read_bytes()
-            )
             return read_cells(raw)[0]
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
@@ -166,7 +166,7 @@ class Unit:
             return self.source
         from helpers.course import build
 
-        source, config = self.source, self.assignment and self.assignment.config
+        source, config = self.source, self.assignment.config if self.assignment else None
         try:
             return build.student_edition(source, self.released, config)
         except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
@@ -202,14 +202,16 @@ class Unit:
 
     @cached_property
     def files(self) -> dict[str, Path]:
-        """What goes to students with the notebook, by its path from there, less the keys."""
+        """What goes to students or is named by a test, by its path from the notebook."""
         if self.assignment:
             return self.assignment.files
-        if self.solved:
-            return self.sheet.files.handed if self.own else {}
         if self.notebooks:
             return nbgrader_course.files_in(self.path.parent)
-        return beside.find(self.path, self.folder, self.source.cells, ()).handed
+        if self.solved and not self.own:
+            return {}
+        cells = self.source.cells
+        found = self.sheet.files if self.solved else beside.find(self.path, self.folder, cells, ())
+        return found.handed | beside.for_tests(self.path.parent, cells)
 
     @property
     def fixed_files(self) -> dict[str, Path]:
@@ -276,21 +278,26 @@ def assignment_units(assignments: Mapping[str, Sequence[Path]]) -> list[Unit]:
     for name, paths in assignments.items():
         assignment = Assignment(name, paths, in_folder=True)
         apart = all(stems[path.stem] == 1 for path in paths) and 1 in (len(paths), len(assignments))
-        if apart and all(map(_has_only_checks, assignment.sheets.values())):
+        if apart and all(_kinds_of_test(Unit(path, True, own=True)) == {"check"} for path in paths):
             units += [Unit(path, True, own=True) for path in paths]
         else:
             units.append(Unit(paths[0], True, own=True, assignment=assignment))
     return units
 
 
-def _has_only_checks(sheet: Sheet) -> bool:
-    notebook = sheet.solution
-    return bool(editions.exercise_points(notebook)) and not any(map(is_plain_test, notebook.cells))
+def _kinds_of_test(unit: Unit) -> set[str]:
+    """An unfinished sheet has none, so that it does not stop the grading of others."""
+    try:
+        notebook = unit.sheet.solution
+    except UsageError:
+        return set()
+    checks = {"check"} if editions.exercise_points(notebook) else set()
+    return checks | {"plain" for cell in notebook.cells if is_plain_test(cell)}
 
 
 def _own_unit(path: Path, home: Path) -> Unit:
     unit = Unit(path, True, own=True, home=home)
-    if any(map(is_plain_test, unit.sheet.solution.cells)):
+    if "plain" in _kinds_of_test(unit):
         return replace(unit, assignment=Assignment(path.stem, [path], in_folder=False))
     return unit
 

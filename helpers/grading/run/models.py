@@ -17,7 +17,7 @@ def require_full_marks(marker: Marker, unit: Unit) -> None:
     """Raise UsageError if a given cell fails in the sandbox, or a model answer loses marks."""
     raw = unit.assignment and unit.assignment.model_answers
     cells = read_cells(raw or editions.text(unit.sheet.solution).encode())[0]
-    staff = {} if unit.assignment and not unit.sheet.declared else unit.sheet.files.staff
+    staff = {} if unit.assignment and unit.assignment.has_all_files else unit.sheet.files.staff
     marked = marker.mark(cells, unit, staff)
     faults = []
     for piece, output in marked.outputs.items():

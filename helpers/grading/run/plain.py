@@ -68,8 +68,8 @@ class Test:
             return failed(self.name, self._public(output)), ""
         if output.stderr:
             text = f": {output.stderr.strip()}" if self.source == self.shown else "."
-            seen = f"The test wrote a warning or another message to stderr{text}"
-            return failed(self.name, seen), "earns nothing only because it wrote to stderr"
+            said = f"The test wrote a warning or another message to stderr{text}"
+            return failed(self.name, said), "earns nothing only because it wrote to stderr"
         value, doubt = output.value or "", ""
         points = _number(value)
         if points > self.available:

@@ -90,7 +90,7 @@ class Kernel(InteractiveShell):
     @classmethod
     def start(cls, module: types.ModuleType, folder: str, seconds: float) -> "Kernel":
         os.environ["NBGRADER_EXECUTION"] = "autograde"
-        kernel = cls.instance(
+        kernel: Any = cls.instance(
             user_module=module,
             config=Config(HistoryManager={"enabled": False}),
             ipython_dir=os.environ["HOME"],

@@ -118,7 +118,7 @@ class _Session:
         begin()
         kernel.run(self.job.cells[index]["source"], _filename(index), begin)
         error, shown = kernel.error, kernel.shown
-        facts = {"value": kernel.value or "", "stderr": kernel.stderr}
+        facts: dict[str, Any] = {"value": kernel.value or "", "stderr": kernel.stderr}
         if isinstance(error, TimeoutError) and error.__traceback__ is None:
             facts["error"] = str(error)
         elif error:
