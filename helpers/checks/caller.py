@@ -124,7 +124,8 @@ def _copier(value: Any) -> Callable[[], Any] | None:
         members = value.values() if isinstance(value, dict) else value
         if any(hasattr(member, "copy") or isinstance(member, tuple) for member in members):
             return partial(copy.deepcopy, value)
-    return getattr(value, "copy", None)
+    changeable = isinstance(value, (list, dict, set, np.ndarray)) or hasattr(value, "to_numpy")
+    return value.copy if changeable else None
 
 
 def _by_position(function: Any, parameters: Sequence[str]) -> Callable[..., Any]:

@@ -125,6 +125,7 @@ def _outline(figure: Any, picture: Picture) -> None:
             ax.locator_params(axis="x", integer=True)
         if picture.ticks:
             ax.set_xticks(x, picture.ticks, parse_math=False)
+            figure.subplots_adjust(bottom=0.18 + 0.06 * picture.ticks[0].count("\n"))
     ax.margins(y=0.2)
     corner = "upper left" if picture.style == "curve" else "upper right"
     ax.legend(fontsize=8, frameon=False, ncols=2, loc=corner)

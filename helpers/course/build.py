@@ -134,7 +134,7 @@ def build(
         raise UsageError(f"{notebooks} is a file; name a folder for the student edition.")
 
     def keys_of(sheet: Sheet, name: str) -> bytes:
-        made = b"" if check else keys.make(sheet, report=say)
+        made = b"" if check else keys.make(sheet, say=say, report=True)
         return (notebooks / name).read_bytes() if sheet.is_source_of(notebooks / name) else made
 
     wanted = for_students(

@@ -1,8 +1,10 @@
 """Runs a solution notebook in a kernel of its own, and has that kernel make the notebook's keys."""
 
+import ast
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -30,18 +32,20 @@ _NO_FILE = (
 )
 
 
-def make(sheet: Sheet, secret: str = "", report: Say | None = None) -> bytes:
+def make(sheet: Sheet, secret: str = "", say: Say | None = None, report: bool = False) -> bytes:
     """The notebook's file of keys: for a handout, or with the course's `secret` for the grader.
 
-    Each key is tested before it is accepted. `report` is told how sharp each check is.
+    Each key is tested before it is accepted. `say` is told what each check does, and with
+    `report` how sharp it is.
     """
+    print(f"Running {sheet.path.name} to make its keys.", file=sys.stderr, flush=True)
     with tempfile.TemporaryDirectory(prefix="simcourse-") as temporary:
         folder, target = Path(temporary, "notebook"), Path(temporary, "keys")
         folder.mkdir()
         for name, path in (sheet.files.handed | sheet.files.staff).items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, folder / name)
-        _run(sheet, list(_steps(sheet, secret, target, bool(report))), folder, report)
+        _run(sheet, list(_steps(sheet, secret, target, report)), folder, say)
         made = KeyFile.read(target)
     return replace(made, digest=sheet.digest, files=sorted(sheet.files.handed)).to_bytes()
 
@@ -54,6 +58,7 @@ def _steps(
     given = sorted(set().union(*(part.defines for part in sheet.parts if part.role == "given")))
     yield "simcourse", f"{_BUILD}.begin({secret!r}, {sheet.texts!r})"
     yield from script
+    yield "simcourse", f"{_BUILD}.rehearse()"
     yield from ((name, f"{_BUILD}.make({name!r})") for name in sheet.declared)
     # Students run the cells anew, so whatever the keys rest on must come out the same again.
     yield from script
@@ -75,9 +80,10 @@ def _run(sheet: Sheet, steps: list[tuple[Part | str, str]], folder: Path, say: S
         at = cell_index
 
     def ended(cell: NotebookNode, **_: object) -> None:
-        if say and cell.source.startswith(f"{_BUILD}.report("):
-            for line in "".join(output.get("text", "") for output in cell.outputs).splitlines():
-                say(f"  {line}")
+        for output in cell.outputs if cell.source.startswith(_BUILD) else ():
+            if say and output.output_type == "execute_result":
+                for line in ast.literal_eval(output.data["text/plain"]).splitlines():
+                    say(f"  {line}")
 
     # With no folders of kernels to choose from, the kernel is this very Python.
     manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))

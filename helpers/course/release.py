@@ -108,7 +108,7 @@ def _notebooks(units: Sequence[str], solutions: Path | None, say: Say) -> dict[s
     if solutions:
         from helpers.course import build, keys
 
-        return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet), say)
+        return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet, say=say), say)
     source = editions.NOTEBOOKS
     paths = [*editions.notebooks_in(source, units), *editions.beside_notebooks(source)]
     return {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}

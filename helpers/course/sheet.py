@@ -16,7 +16,7 @@ from nbformat import NotebookNode, v4
 
 from helpers.course import beside, editions, label, parts
 from helpers.course.parts import Part
-from helpers.course.statements import Statement, split
+from helpers.course.statements import BEGIN, Statement, split
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.keys.key import KeyFile
@@ -161,14 +161,30 @@ class Sheet:
                 }
         return found
 
+    @cached_property
+    def _words_shown(self) -> set[str]:
+        """The names in the students' code, and those that their text quotes as code."""
+        words: set[str] = set()
+        for part in self.parts:
+            if part.role == "given":
+                words |= part.uses | {*re.findall(r"`(\w+)", part.cell.source)}
+        for statement in self.declared.values():
+            words |= {*re.findall(r"\w+", statement.answer().partition(BEGIN)[0])}
+        return words - {"np"}
+
     def _staff(self, part: Part) -> Iterator[NotebookNode]:
-        """Its imports are given, its answers get cells of their own, and the rest is a note."""
+        """Its answers get cells of their own, and the rest is a note.
+
+        An import is given only if the students' edition uses its name, as it may be a hint.
+        """
         local = {path.stem for path in self.path.parent.glob("*.py")}
-        imports = [s for s in part.statements if s.is_import and not local.intersection(s.modules)]
-        if any(map(self._defined_by, part.statements)) or part.reason:
-            bare = [Statement(s.node, ast.unparse(s.node) + "\n", s.lines) for s in imports]
-            plain = Part(v4.new_code_cell(), part.number, "staff", part.statements)
-            yield from self._given(plain, bare, f"{part.cell.id[:52]}-imports")
+        imports = [
+            Statement(s.node, ast.unparse(s.node) + "\n", s.lines)
+            for s in part.statements
+            if s.is_import and s.names[1] & self._words_shown and not local.intersection(s.modules)
+        ]
+        bare = Part(v4.new_code_cell(), part.number, "staff", part.statements)
+        yield from self._given(bare, imports, f"{part.cell.id[:52]}-imports")
         pending: list[Statement] = []
         for at, statement in enumerate([*part.statements, None]):
             name = self._defined_by(statement) if statement else ""

@@ -21,7 +21,7 @@ from helpers.errors import UsageError
 from helpers.exercises import sizing, targets
 from helpers.exercises.declaration import Answer, Arguments, Declaration
 from helpers.exercises.nearby import nearby
-from helpers.exercises.sampling import Sampler
+from helpers.exercises.sampling import Habits, Sampler
 from helpers.keys import choosing, forms, packing, reader, values
 from helpers.keys.channels import Channel, channels
 from helpers.keys.features import Figures, is_numeric
@@ -64,9 +64,12 @@ class Maker:
                 return self._make(with_nearby=True)
         return self._make(with_nearby=False)
 
-    def _make(self, with_nearby: bool) -> Key:
+    def plan(self, with_nearby: bool = False) -> tuple[Habits, dict[str, sizing.Plan]]:
+        """Try the model answer briefly, which shows most faults, and size the cases."""
         declaration = self.declaration
         cases = declaration.drawn_cases(self.rng, 3)
+        for args in cases:
+            self._packed(args)
         costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
         habits = self.sampler.habits(cases[:_MOST_RANDOM_CASES])
         random = habits.draws != "none"
@@ -77,10 +80,16 @@ class Maker:
         found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
         found |= self._nearby(cases, 1 if random else 4) if with_nearby else {}
         form = self._form([result for _, (_, results) in found.values() for result in results])
-        plans = sizing.plan(declaration, form, list(found.values()), random)
+        return habits, dict(zip(found, sizing.plan(declaration, form, [*found.values()], random)))
+
+    def _make(self, with_nearby: bool) -> Key:
+        declaration, (habits, named) = self.declaration, self.plan(with_nearby)
+        plans, random = list(named.values()), habits.draws != "none"
         pilots = [self.sampler.sample(plan.args, plan.pilot) for plan in plans]
         samples = [self.sampler.sample(p.args, p.sample) for p in plans] if random else pilots
         form = self._form([result for results in (*pilots, *samples) for result in results], random)
+        if declaration.kind == "estimate" and form.parts:
+            form.names = targets.meaning(declaration, plans[0].args, samples[0])
         key = Key(
             declaration.name,
             _kind(declaration, form, random),
@@ -88,13 +97,13 @@ class Maker:
             habits.draws,
             form,
             self._channels(form),
-            [KeyCase(name, self._packed(p.args), p.calls) for name, p in zip(found, plans)],
+            [KeyCase(name, self._packed(p.args), p.calls) for name, p in named.items()],
             hints=list(declaration.hints),
             may_use=[*declaration.may_use, *["helpers."] * bool(habits.library)],
             may_ignore=self._unused(),
             reuses_seeds=habits.reuses_seeds,
             tolerance=declaration.tolerance,
-            statistics=self._statistics(cases[0]),
+            statistics=self._statistics(plans[0].args),
             invariants=len(declaration.invariants),
         )
         self._fill(key, plans, pilots, samples)
@@ -146,9 +155,9 @@ class Maker:
             with suppress(ValueError, TypeError):
                 numbers = np.array(results, dtype=float)
                 if np.isfinite(numbers).all() and numbers.shape[1:] in ((), (2,)):
-                    pair = forms.Form("record", [forms.Form("value")] * 2, ["low", "high"])
+                    pair = forms.Form("record", [forms.Form("value")] * 2)
                     return pair if numbers.ndim == 2 else form
-            raise declaration.error("an estimate must return one finite number, or (low, high).")
+            raise declaration.error("an estimate must return one finite number, or two.")
         return form
 
     def _channels(self, form: forms.Form) -> list[Channel]:
@@ -162,7 +171,10 @@ class Maker:
         try:
             packed = {name: packing.pack(value, self.hidden) for name, value in args.items()}
         except packing.Unpackable as what:
-            raise self.declaration.error(f"its key would have to hold {what}.") from None
+            raise self.declaration.error(
+                f"its key would have to hold {what}. An argument can be a number, a string, a "
+                "function or a SciPy distribution, or a list, array, dictionary or table of those."
+            ) from None
         if len(str(packed)) > _LARGEST_ARGUMENTS:
             raise self.declaration.error("a case holds over 5 MB of data. Use a smaller one.")
         return packed
@@ -222,7 +234,9 @@ class Maker:
                 if len((series := sample.of(table.recipe)).values) and is_numeric(series):
                     table.mean = float(f"{series.values.mean():.6g}")
             if self.declaration.kind == "estimate":
-                case.target = targets.of_estimate(self.declaration, plan.args, parts)
+                case.target = targets.of_estimate(
+                    self.declaration, plan.args, parts, key.form.names
+                )
             elif self.declaration.exact:
                 targets.make_exact(
                     self.declaration, plan.args, case, key.results[at], sample, self.rng

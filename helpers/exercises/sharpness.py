@@ -1,5 +1,6 @@
 """Measures how sharp an exercise's check is, by trying it on altered copies of the model answer."""
 
+import ast
 import bisect
 import time
 from collections.abc import Iterator, Sequence
@@ -27,20 +28,21 @@ _MUTANT_SECONDS = 30
 _MOST_SHOWN = 8
 
 
-def report(declaration: Declaration, key: Key) -> Iterator[str]:
-    """Lines for the author."""
+def summary(key: Key) -> str:
     calls, count = sum(case.calls for case in key.cases), len(key.cases)
     over = f"{count} case{'s' * (count > 1)}"
-    yield (
-        f"{key.name}: "
-        + {
-            "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
-            "interval": f"the coverage and width of {calls:,} intervals are tested, in {over}.",
-            "estimate": f"the bias and precision of {calls:,} estimates are tested, in {over}.",
-            "values": f"its values are compared in {over}.",
-            "number": f"it must be within {key.tolerance or 0:g} of your value.",
-        }[key.kind]
-    )
+    pair = ", ".join(map(str, key.form.names))
+    return {
+        "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
+        "interval": f"the coverage and width of ({pair}) are tested in {calls:,} calls and {over}.",
+        "estimate": f"the bias and precision of {calls:,} estimates are tested, in {over}.",
+        "values": f"its values are compared in {over}.",
+        "number": f"it must be within {key.tolerance or 0:g} of your value.",
+    }[key.kind]
+
+
+def report(declaration: Declaration, key: Key) -> Iterator[str]:
+    """Lines for the author."""
     if key.kind == "number":
         return
     trials = _Trials(declaration, key)
@@ -149,11 +151,17 @@ class _Trials:
         caught = len(fates) - len(passing) - len(same)
         yield f"  The check catches {caught} of {len(fates)} small changes to the model answer."
         for lines, heading in (
-            (passing, "These give other results from one seed, and still pass. Are they harmless?"),
+            (
+                passing,
+                "These still pass. They keep the distribution, or they are too small to see:",
+            ),
             (same, "These made no difference. Either they are harmless, or no case reaches them:"),
         ):
             yield from [f"  {heading}"] * bool(lines)
-            yield from (f"    {line[:110]}" for line in lines[:_MOST_SHOWN])
+            for line in lines[:_MOST_SHOWN]:
+                pairs = zip(ast.unparse(ast.parse(source)).splitlines(), found[line].splitlines())
+                was = next(old.strip() for old, new in pairs if old != new)
+                yield f"    {was[:100]}  ->  {line[:100]}"
             yield from [f"    and {len(lines) - _MOST_SHOWN} more"] * (len(lines) > _MOST_SHOWN)
 
 

@@ -9,7 +9,7 @@ from helpers.checks import words
 from helpers.checks.runs import Returned
 from helpers.exercises.declaration import Arguments, Declaration
 from helpers.keys.features import Figures
-from helpers.keys.intervals import WIDER, Target
+from helpers.keys.intervals import WIDER, Target, ends
 from helpers.keys.key import KeyCase
 from helpers.keys.reader import wanted_by
 
@@ -19,6 +19,10 @@ _DOUBT = 1e-13
 _LEEWAY = 0.03
 #: Of a right answer's point estimates, this proportion is nearly as close as the model answer's.
 _POINT_LEVEL, _POINT_LEEWAY = 0.8, 1.15
+_ENDS = ["low", "high"]
+_WITH_ERROR, _WITH_HALF_WIDTH = ["estimate", "standard error"], ["estimate", "half-width"]
+#: Two numbers that are further apart than this many standard errors each way are no interval.
+_WIDEST = 15
 _EXACT_SAMPLE = 50_000_000
 
 
@@ -44,9 +48,30 @@ def _confidence(declaration: Declaration, args: Arguments) -> float:
     return value
 
 
-def of_estimate(declaration: Declaration, args: Arguments, parts: tuple[Returned, ...]) -> Target:
-    """`parts` are the two ends of the model answer's intervals, or its point estimates."""
-    low, high = parts[0].values, parts[-1].values
+def meaning(declaration: Declaration, args: Arguments, results: list[Any]) -> list[str]:
+    """What the two numbers of an estimate are, as the variation between calls shows."""
+    first, second = np.array(results, dtype=float).T
+    z = stats.norm.ppf((1 + _confidence(declaration, args)) / 2)
+    if np.all(first <= second) and np.median(second - first) <= _WIDEST * np.std(first + second):
+        return _ENDS
+    errors = np.median(second) / (first.std() or 1)
+    if second.min() >= 0 and 0.6 < errors < 1.5 * z:
+        return _WITH_ERROR if errors < (1 + z) / 2 else _WITH_HALF_WIDTH
+    raise declaration.error(
+        "the model answer should return (low, high), (estimate, standard error) or (estimate, "
+        f"half-width). Its two numbers are typically {words.number(np.median(first))} and "
+        f"{words.number(np.median(second))}, and the first has a standard deviation of "
+        f"{words.number(first.std())}, which fits none of those."
+    )
+
+
+def of_estimate(
+    declaration: Declaration, args: Arguments, parts: tuple[Returned, ...], names: list[str]
+) -> Target:
+    """`parts` are the model answer's point estimates, or its pairs with these `names`."""
+    z = stats.norm.ppf((1 + _confidence(declaration, args)) / 2)
+    multiple = float(z if names == _WITH_ERROR else names == _WITH_HALF_WIDTH)
+    low, high = ends(parts, multiple)
     centres, count, spread = np.sort((low + high) / 2), len(low), float(np.std((low + high) / 2))
     value = float(_exact(declaration, args) if declaration.exact else centres.mean())
     confidence = _confidence(declaration, args) if len(parts) == 2 else _POINT_LEVEL
@@ -54,8 +79,6 @@ def of_estimate(declaration: Declaration, args: Arguments, parts: tuple[Returned
         radius = _POINT_LEEWAY * np.quantile(np.abs(low - centres.mean()), confidence)
         low, high = low - radius, high + radius
     widths = np.sort(high - low)
-    if widths[0] < 0:
-        raise declaration.error("the model answer returns (high, low). It should be (low, high).")
     rank = max(int(stats.binom.ppf(_DOUBT, count, 0.5)) - 1, 0)
     # A valid method may have a small bias, and so may the model answer.
     bias, band = np.median(widths) / 16, [value, value]
@@ -78,7 +101,7 @@ def of_estimate(declaration: Declaration, args: Arguments, parts: tuple[Returned
     misses = max(1 - confidence + _LEEWAY, missed + error + _LEEWAY / 2)
     one_side = max(0.5, *(sum(how_often(side)) for side in (centres < band[0], centres > band[1])))
     figures = misses, np.median(widths), WIDER * widths[-1 - rank], spread, one_side + _LEEWAY
-    return Target(confidence, value, list(map(float, band)), *map(float, figures))
+    return Target(confidence, value, list(map(float, band)), *map(float, figures), multiple)
 
 
 def make_exact(

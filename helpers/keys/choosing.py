@@ -36,7 +36,12 @@ def tables(pilot: Figures, count: int, most: int, independent: bool) -> list[Tab
         *(_of_sequence(pilot, x) for x in many),
         *(_of_columns(pilot, x, y) for x, y in combinations(many, 2) if _beside(channels, x, y)),
     ]
-    others = sorted(islice(_in_turn(groups), most), key=lambda choice: str(choice).count("["))
+
+    def order(choice: _Choice) -> tuple[bool, int]:
+        """A figure that never varies is a rule, and a broken rule is the clearest thing to tell."""
+        return len(_repeated(pilot.of(choice[0]))[0]) > 1, str(choice).count("[")
+
+    others = sorted(islice(_in_turn(groups), most), key=order)
     found = [_table(pilot, *choice, main=True) for choice in main]
     return found + [_table(pilot, *choice, main=False) for choice in others]
 
@@ -68,7 +73,11 @@ def _longest(series: Series) -> int:
 def _of_sequence(pilot: Figures, x: Recipe) -> Iterator[_Choice]:
     series, steps = pilot.of(x), ["steps", x]
     numeric, common, longest = is_numeric(series), _common(series), _longest(series)
-    recipes: list[Recipe] = [["falls", x]] if numeric and longest > 1 else []
+    few = len(series.values) < 60 * pilot.count
+    rules: list[Recipe] = [["distinct", x]] * few + [["falls", x], ["total", x]] * (
+        numeric and longest > 1
+    )
+    recipes: list[Recipe] = [rule for rule in rules if len(_repeated(pilot.of(rule))[0]) == 1]
     recipes += [["entry", x, 0], ["entry", x, -1]]
     if numeric:
         recipes += [["mean", x], ["largest", x], ["smallest", x], ["spread", x]]
@@ -83,8 +92,7 @@ def _of_sequence(pilot: Figures, x: Recipe) -> Iterator[_Choice]:
     recipes += [["entry", x, at] for at in range(1, min(longest, 8 if longest <= 8 else 3))]
     for y in (x, steps) if numeric else ():
         recipes += [["at_most", y, limit] for limit in _quantiles(pilot.of(y), [0.1, 0.5, 0.9])]
-    if len(series.values) < 60 * pilot.count:
-        recipes.insert(8, ["distinct", x])
+    recipes[10:10] = [rule for rule in rules if rule not in recipes and rule[0] != "total"]
     yield from ((recipe, False) for recipe in recipes)
 
 

@@ -12,7 +12,6 @@ from helpers.keys.forms import SPECIAL, shown
 
 _MOST_BARS = 40
 _BINS = 16
-_THIRDS = ("low", "middle", "high")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +97,8 @@ class Contrast:
         assert self.cell
         x, y, cuts = self.cell
         row, column = divmod(int(self.points[np.flatnonzero(self.worst)[0] // 2]), 3)
-        return f"{_third(x, cuts[:2], row)} and {_third(y, cuts[2:], column)}"
+        first, second = _ranges(x, cuts[:2])[row], _ranges(y, cuts[2:])[column]
+        return f"{x.what} is {first} and {y.what} is {second}"
 
     def _shown(self, value: float) -> str:
         return shown(value, self.series.labels)
@@ -137,7 +137,7 @@ class Contrast:
         )
 
     def _bars(self, what: str, seen: np.ndarray, wanted: np.ndarray) -> Picture:
-        x, label = self.points, "proportion"
+        x, label = self.points, f"proportion of {'values' if self.pooled else 'calls'}"
         if x[-1] < SPECIAL and not self.cell and is_numeric(self.series):
             values, counts = np.unique(self.series.values.round(9), return_counts=True)
             if 0 < len(values) <= _MOST_BARS:
@@ -146,12 +146,15 @@ class Contrast:
             if len(values):
                 return self._cumulative(what, wanted)
         if self.cell:
-            ticks = [f"{_THIRDS[int(p) // 3]},\n{_THIRDS[int(p) % 3]}" for p in x]
+            first, second, cuts = self.cell
+            rows, columns = _ranges(first, cuts[:2], True), _ranges(second, cuts[2:], True)
+            ticks = [f"{row},\n{column}" for row in rows for column in columns]
         else:
             ticks = list(map(self._shown, x))
         chosen = np.sort(np.argsort(-(seen + wanted)[1:-1:2], kind="stable")[:9])
+        chosen = chosen[(seen + wanted)[1:-1:2][chosen] > 0]
         heights = [c[1:-1:2][chosen] for c in (seen, wanted)]
-        ticks = [ticks[at][:14] for at in chosen]
+        ticks = [ticks[at][:28] for at in chosen]
         if min(h.sum() for h in heights) < 0.999:
             heights, ticks = [np.append(h, 1 - h.sum()) for h in heights], [*ticks, "other"]
         places = np.arange(len(ticks))
@@ -180,13 +183,12 @@ class Contrast:
         return Picture("histogram", what, "density", (wide, observed), expected)
 
 
-def _third(series: Series, cuts: Sequence[float], third: int) -> str:
+def _ranges(series: Series, cuts: Sequence[float], short: bool = False) -> list[str]:
+    """The three ranges that two cuts make. One that holds a single value is named by that value."""
     low, high = (shown(cut, series.labels) for cut in cuts)
-    inside = series.values[(series.values > cuts[0]) & (series.values <= cuts[1])]
-    middle = high if len(set(inside)) == 1 else f"above {low} but at most {high}"
-    ranges = (
-        low if cuts[0] == series.values.min(initial=np.inf) else f"at most {low}",
-        middle,
-        f"above {high}",
-    )
-    return f"{series.what} is {ranges[third]}"
+    ranges = [f"at most {low}", f"above {low} but at most {high}", f"above {high}"]
+    ranges = [f"≤ {low}", "between", f"> {high}"] if short else ranges
+    for at in range(3):
+        inside = np.unique(series.values[np.searchsorted(cuts, series.values) == at])
+        ranges[at] = shown(inside[0], series.labels) if len(inside) == 1 else ranges[at]
+    return ranges

@@ -45,11 +45,11 @@ class Series:
     def slack(self, values: Any) -> Any:
         return ROUNDING * (np.abs(values) + self.scale)
 
-    def total(self, values: np.ndarray, how: np.ufunc = np.add) -> np.ndarray:
+    def reduced(self, values: np.ndarray, how: np.ufunc = np.add) -> np.ndarray:
         return how.reduceat(values, self.starts) if len(values) else np.empty(0)
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        return self.total(values.astype(float)) / self.lengths
+        return self.reduced(values.astype(float)) / self.lengths
 
     @cached_property
     def centred(self) -> np.ndarray:
@@ -116,10 +116,13 @@ class Figures:
         return replace(x.keep(chosen), what=f"{place} entry of {x.what}", code=code)
 
     def smallest(self, x: Series) -> Series:
-        return x.summary(x.total(x.values, np.minimum), "the smallest entry of {}", "{}.min()")
+        return x.summary(x.reduced(x.values, np.minimum), "the smallest entry of {}", "{}.min()")
 
     def largest(self, x: Series) -> Series:
-        return x.summary(x.total(x.values, np.maximum), "the largest entry of {}", "{}.max()")
+        return x.summary(x.reduced(x.values, np.maximum), "the largest entry of {}", "{}.max()")
+
+    def total(self, x: Series) -> Series:
+        return x.summary(x.reduced(x.values), "the sum of {}", "{}.sum()")
 
     def mean(self, x: Series) -> Series:
         return x.summary(x.mean(x.values), "the mean of {}", "{}.mean()")
@@ -132,7 +135,7 @@ class Figures:
         new = np.diff(ordered, prepend=0) > x.slack(ordered)
         new[x.starts] = True
         what = "the number of different values in {}"
-        return x.summary(x.total(new.astype(float)), what, "len(set({}))", 1.0)
+        return x.summary(x.reduced(new.astype(float)), what, "len(set({}))", 1.0)
 
     def at_most(self, x: Series, limit: float) -> Series:
         proportion = x.mean(x.values <= limit + x.slack(limit))
@@ -142,7 +145,7 @@ class Figures:
     def falls(self, x: Series) -> Series:
         steps, what = self.steps(x), f"the number of downward steps in {x.what}"
         return steps.summary(
-            steps.total(1.0 * (steps.values < -x.slack(0))), what, "sum({} < 0)", 1.0
+            steps.reduced(1.0 * (steps.values < -x.slack(0))), what, "sum({} < 0)", 1.0
         )
 
     def equal(self, x: Series, value: float) -> Series:

@@ -217,11 +217,17 @@ def _members(form: Form, item: Any, what: str) -> Items:
         members = kept(iter(item))
     else:
         raise _misfit(form, item, what)
-    return members if form.ordered else sorted(members, key=_rank)
+    if form.ordered:
+        return members
+    if form.parts and not form.parts[0].ordered and not form.parts[0].keyed:
+        members = [_members(form.parts[0], member, what) for member in members]
+    return sorted(members, key=_rank)
 
 
 def _rank(member: Any) -> tuple[Any, ...]:
-    if isinstance(member, (tuple, list)):
+    if isinstance(member, Set):
+        return (2, *sorted(map(_rank, member)))
+    if isinstance(member, (tuple, list, np.ndarray)):
         return (2, *map(_rank, member))
     return (0, member) if isinstance(member, Number) else (1, str(member))
 

@@ -11,7 +11,7 @@ from scipy import special
 from helpers.checks import words
 from helpers.checks.contract import Mistake
 from helpers.checks.findings import Demo, Finding, Picture, Poolable
-from helpers.checks.runs import Run
+from helpers.checks.runs import Returned, Run
 
 VALID = "a valid estimate"
 #: The median width of a right answer's intervals is at most this many times the model answer's.
@@ -28,6 +28,8 @@ class Target:
 
     A point estimate counts as the middle of an interval of that width. `spread` is its standard
     deviation for the model answer, and `one_side` how often it may lie to one side of the band.
+    If `multiple` is not 0, a result is an estimate and an error, and its interval reaches that many
+    errors to each side.
     """
 
     confidence: float
@@ -38,6 +40,12 @@ class Target:
     widest: float
     spread: float
     one_side: float
+    multiple: float = 0.0
+
+
+def ends(parts: Sequence[Returned], multiple: float) -> tuple[np.ndarray, np.ndarray]:
+    first, second = parts[0].values, parts[-1].values
+    return (first - multiple * second, first + multiple * second) if multiple else (first, second)
 
 
 def at_least(count: int, trials: int, chance: float) -> float:
@@ -68,7 +76,12 @@ class Covers(Poolable):
         yield self._coverage(self.p)
         wide = int(np.count_nonzero(self.high - self.low > self.target.widest))
         width = words.number(self.target.width)
-        shown = Demo(None, "np.median(seen)", f"should be about {width}", "np.diff(result)")
+        view = (
+            f"{2 * self.target.multiple:.3g} * result[1]"
+            if self.target.multiple
+            else "np.diff(result)"
+        )
+        shown = Demo(None, "np.median(seen)", f"should be about {width}", view)
         p = at_least(wide, len(self.low), 0.5)
         yield Finding(VALID, p, self._too_wide, self._picture, demo=lambda: shown)
 
@@ -82,15 +95,22 @@ class Covers(Poolable):
             f"should be about {self.target.confidence:g}",
             "result[0] <= {} <= result[1]",
         )
+        if self.target.multiple:
+            view = f"abs(result[0] - {{}}) <= {self.target.multiple:.3g} * result[1]"
         shown = Demo(None, "seen.mean()", comment, view.format(value))
         return Finding(VALID, p, self._too_seldom, self._picture, demo=lambda: shown)
+
+    @property
+    def _yours(self) -> str:
+        made = f"the intervals (your estimate ± {self.target.multiple:.3g} times your error)"
+        return made if self.target.multiple else "your intervals"
 
     def _too_seldom(self) -> str:
         value, centres = self.target.value, (self.low + self.high) / 2
         covered = 1 - self.misses / len(self.low)
         few = f"only {covered:.0%}" if covered > 0.005 else "hardly any"
         text = (
-            f"{few} of your intervals contain the true value; about "
+            f"{few} of {self._yours} contain the true value; about "
             f"{100 * self.target.confidence:g}% should."
         )
         if abs(np.median(centres) - value) > 0.8 * centres.std() + np.ptp(self.target.band) / 2:
@@ -104,7 +124,7 @@ class Covers(Poolable):
 
     def _too_wide(self) -> str:
         seen, wanted = words.apart(np.median(self.high - self.low), self.target.width)
-        return f"your intervals are typically {seen} wide, and a width of about {wanted} is enough."
+        return f"{self._yours} are typically {seen} wide, and a width of about {wanted} is enough."
 
     def _picture(self) -> Picture:
         value = np.array([self.target.value])
@@ -119,7 +139,7 @@ def mistakes(target: Target, case: str) -> Iterator[Mistake]:
 
     def errors(run: Run) -> float:
         """The typical half-width, in standard errors of the centre."""
-        low, high = run.parts[0].values, run.parts[1].values
+        low, high = ends(run.parts, target.multiple)
         centres = (low + high) / 2
         centred = abs(np.median(centres) - target.value) < target.width / 4
         return float(np.median(high - low) / 2 / centres.std()) if centred else np.nan
@@ -127,13 +147,13 @@ def mistakes(target: Target, case: str) -> Iterator[Mistake]:
     yield Mistake(
         "pair_swapped",
         "The two ends of your interval are the wrong way round. Return (low, high).",
-        sign=lambda run: np.all(run.parts[0].values > run.parts[1].values),
+        sign=lambda run: not target.multiple and np.all(run.parts[0].values > run.parts[1].values),
     )
     yield Mistake(
         "quantile_missing",
         "Your half-width is about one standard error. An interval at this level needs about "
         f"{z:.3g} standard errors on each side.",
-        sign=lambda run: z > 1.5 and 0.88 < errors(run) < 1.12,
+        sign=lambda run: z > 1.5 and target.multiple <= 1 and 0.88 < errors(run) < 1.12,
         cases=[case],
     )
     yield Mistake(

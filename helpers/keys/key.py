@@ -151,10 +151,9 @@ class Key:
             varies = any(np.ptp(part.values) > 0 for part in run.parts) or not target.spread
             yield Holds(EVERYTHING, len(firsts) < 50 or varies, _ALWAYS_THE_SAME)
         if target and self.kind == "interval":
-            ends = firsts, run.parts[1].values
-            yield Holds(
-                EVERYTHING, np.all(ends[0] <= ends[1]), "the first end is above the second."
-            )
+            ends = intervals.ends(run.parts, target.multiple)
+            fault = "the error is negative." if target.multiple else "`low` is above `high`."
+            yield Holds(EVERYTHING, np.all(ends[0] <= ends[1]), fault)
             yield intervals.Covers(target, *ends)
         elif target:
             same = SameDistribution(

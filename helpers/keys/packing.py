@@ -8,6 +8,7 @@ import ast
 import base64
 import inspect
 import linecache
+import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import cache
@@ -153,9 +154,10 @@ def _function(source: str, names: Any, defaults: Any) -> Given:
         return compiled(source, unpack(names), unpack(defaults))
 
     short = source.startswith("lambda") and len(source) < 60
-    label = source if short else "a function"
+    named = re.match(r"def (\w+)", source)
+    label = source if short else named[1] if named else "a function"
     standalone = short and not defaults and all(name == "np" for name, _ in names["dict"])
-    return Given(lambda *args, **named: function()(*args, **named), label, code=label * standalone)
+    return Given(lambda *args, **words: function()(*args, **words), label, code=label * standalone)
 
 
 def _distribution(name: str, args: Any, named: Any) -> Any:

@@ -44,7 +44,7 @@ def test_the_guide_shows_the_example_as_it_is():
 @pytest.mark.parametrize(
     "cells",
     [
-        [f"import heapq\n\ndef helper():\n    return SECRET\n\n# SECRET\n{MODEL}\nprint(SECRET)"],
+        [f"import SECRET\n\ndef helper():\n    return SECRET\n\n# SECRET\n{MODEL}\nprint(SECRET)"],
         ['@exercise(cases=[{"n": 2}], points=2)\ndef roll(n, rng): return SECRET'],
         [
             "@exercise(\n  [(2,)], points=2)\ndef roll(n,\n  rng):\n"
@@ -87,6 +87,8 @@ def test_given_code_and_ordinary_text_stay(tmp_path):
         tmp_path, IMPORTS, given, text, MODEL.replace("SECRET", "one_claim(rng)"), "print(roll)"
     )
     assert all(piece in edition(sheet) for piece in (given, text[3:], "print(roll)", "Say it."))
+    plotted = write(tmp_path, IMPORTS, "# Staff only\nimport math", MODEL, "print(math.pi)")
+    assert "import math" in edition(plotted)
     assert sheet.solution.cells[-1].metadata.tags == ["raises-exception"]
 
 

@@ -269,7 +269,7 @@ def test_the_report_says_what_is_caught_and_what_gets_through():
     report = "\n".join(sharpness.report(DECLARED["capped"], confirm("capped")))
     assert "mean: an error of 15%" in report or "mean: an error of 10%" in report
     assert "cap: none; even an error of 50% passes" in report
-    assert "harmless?\n    return min(rng.exponential(mean), cap) - 0.001" in report
+    assert "+ 0.001  ->  return min(rng.exponential(mean), cap) - 0.001" in report
     assert "max(" not in report
 
 
@@ -305,3 +305,27 @@ def test_any_accurate_point_estimate_passes(answer, verdict):
 
     result = check(answer, "chance", seed=1)
     assert verdict in result.message and ("<img" in result.card()["text/html"]) != result.passed
+
+
+@pytest.mark.parametrize(("errors", "name"), [(1, "standard error"), (1.96, "half-width")])
+def test_an_estimate_may_come_with_its_error(errors, name):
+    def mean(runs, rng, errors=errors):
+        x = rng.exponential(0.01, runs)
+        return x.mean(), errors * x.std() / runs**0.5
+
+    estimate(cases=[{"runs": 300}], calls=500)(mean)
+    assert confirm("mean").form.names == ["estimate", name]
+    assert check(lambda runs, rng, k: mean(9 * runs, rng), "mean", seed=1).passed
+    for factor, words in (0.5, "too narrow"), (2, "is enough"):
+        wrong = check(lambda n, rng, k, f=factor: mean(n, rng, f * k), "mean", seed=1)
+        assert words in wrong.message
+
+
+def test_two_numbers_that_are_no_estimate_are_refused():
+    @estimate(cases=[{"runs": 300}], calls=400)
+    def backwards(runs, rng):
+        x = rng.exponential(1, runs)
+        return x.std() / runs**0.5, 30 + x.mean()
+
+    with pytest.raises(UsageError, match="fits none of those"):
+        confirm("backwards")

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -128,6 +129,12 @@ FORMS = {
         lambda x, rng: set(rng.choice(9, 3, replace=False).tolist()),
         lambda x, rng: rng.permutation(9)[:3],
         lambda x, rng: set(rng.choice(9, 3).tolist()),
+        "the number of entries",
+    ),
+    "undirected edges": (
+        lambda x, rng: {frozenset(e) for e in combinations(range(4), 2) if rng.random() < 0.3},
+        lambda x, rng: [e[::-1] for e in combinations(range(4), 2) if rng.random() < 0.3][::-1],
+        lambda x, rng: [e for e in combinations(range(4), 2) if rng.random() < 0.4],
         "the number of entries",
     ),
     "lists of lists": (
