@@ -1,6 +1,7 @@
 """Makes a handout: the student notebooks and the package, with no solutions, ready to install."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -11,6 +12,9 @@ from helpers.course.hosts import handout
 from helpers.errors import UsageError
 
 Say = Callable[[str], None]
+
+#: What Finder, Explorer and Dolphin put into a folder that looks empty.
+_LITTER = re.compile(r"(?i)\.DS_Store|\._.*|\.localized|Icon\r|Thumbs\.db|desktop\.ini|\.directory")
 
 _README = """\
 # Simulating random processes
@@ -80,8 +84,12 @@ def release(
     is told which files go with each notebook.
     """
     address = address and handout.wheel_address(address)
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise UsageError(f"{folder} is not an empty folder. Name a new one for the handout.")
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"{folder} is a file. Name a new folder for the handout.")
+    if held := sorted(path.name for path in folder.glob("*") if not _LITTER.fullmatch(path.name)):
+        raise UsageError(
+            f"{folder} is not an empty folder: it holds {held[0]}. Name a new one for the handout."
+        )
     if folder.resolve().is_relative_to(editions.PACKAGE):
         raise UsageError(f"{folder} is inside the package. Name a folder outside it.")
     notebooks = _notebooks(units, solutions, say)

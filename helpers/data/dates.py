@@ -5,6 +5,7 @@ of a date are put in order here, and dateutil reads the rest.
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
@@ -73,6 +74,31 @@ def readings(text: str) -> dict[str, datetime]:
             with suppress(ValueError):  # there is no such day in this order
                 found[order] = clock.replace(century + int(year), int(month), int(day))
     return found
+
+
+def refuse_half_converted(column: Sequence[dict[str, datetime]]) -> None:
+    """Refuse the `readings` of a column in which a spreadsheet may have swapped day and month.
+
+    A spreadsheet that expects the other order converts the dates up to the 12th of a month,
+    wrongly, and leaves the later ones as text. Swapping back brings them nearer to those.
+    """
+    converted, left = set(), set()
+    for found in column:
+        days = [found[o].date().replace(years.place(found[o].year)) for o in found if o != "ymd"]
+        if len(days) == 1:
+            left.add(days[0])
+        elif days and days[0] == days[1]:
+            converted.add(days[0])
+    if not left or any(day.day > 12 for day in converted):
+        return
+    for day in sorted(converted):
+        swapped = day.replace(month=day.day, day=day.month)
+        if min(abs(swapped - other) for other in left) < min(abs(day - other) for other in left):
+            raise ValueError(
+                f"{day.day} {day:%B} may stand for {swapped.day} {swapped:%B}, because a "
+                "spreadsheet seems to have converted some dates with day and month swapped, and "
+                "left the others as text; go back to the original file, or retype all the dates"
+            )
 
 
 def _zone(name: str | None, offset: int | None) -> tzinfo | None:

@@ -69,7 +69,7 @@ class Layout:
             if whole_names == names and any(map(self._values_in, whole.cells[:SAMPLE])):
                 table = whole
         if table.notice:
-            warnings.warn(f"{file.name} {table.notice} Or pass encoding=.", stacklevel=3)
+            warnings.warn(f"{file.name} {table.notice}", stacklevel=3)
         self._check_rows(names, table)
         width = len(names) or int(np.flatnonzero((table.cells != "").any(axis=0))[-1]) + 1
         every = [Column(texts, table.lines, table.separator) for texts in table.cells.T[:width]]

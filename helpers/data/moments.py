@@ -77,6 +77,7 @@ def read(
 ) -> Floats:
     """What `measure` makes of the timestamps and `start`, if no doubt about them changes it."""
     texts, codes, clocks, readings = _cut(column.rewritten(dates.punctuated))
+    dates.refuse_half_converted(readings)
     orders = column.conventions(codes, readings, "date_order", date_order, _FORM)
     found = {order: [reading[order] for reading in readings] for order in orders}
     if "dmy" in found and not any(map(dates.NUMERIC_DATE.search, texts)):

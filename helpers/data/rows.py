@@ -13,15 +13,21 @@ from helpers.data import workbook
 
 SAMPLE = 200  # the number of rows from which a layout is worked out
 NO_SEPARATOR = "\x1f"
-SUMMARY = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|average|mean|count):?", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"(?i)(grand |sub|class |overall )?(totals?|sum|count|average|mean|median|minimum|maximum"
+    r"|summe|gesamt|mittelwert|durchschnitt|moyenne|promedio):?"
+)
 _SEPARATORS = "\t;|,"  # the comma is last, because it also occurs inside numbers and dates
+_ONE_VALUE = re.compile(r" *[+-]?\d[\d.:/ T-]*(?<! )(,\d+)? ?[a-z]* *")
+#: The comma of a title is followed by a space or a unit, or else it stands between brackets.
+_TITLE_COMMA = re.compile(r"(?i),(\s|[(\[]|[^(\[]*[)\]]|(in .*|min|ms|s|se[ck]|h|std)\.?$)")
 
 
 class Table(NamedTuple):
     """The rows that are not empty, padded to one length, and their numbers in the file.
 
     `widths` has the number of cells in each row before it was padded.
-    `notice` is for the user. It names the encoding if that had to be guessed.
+    `notice` is for the user. It names an encoding that was guessed, or rows that are hidden.
     """
 
     cells: NDArray[np.object_]
@@ -41,14 +47,14 @@ def read(
     if not raw.strip(b"\xef\xbb\xbf\xfe\xff"):
         raise ValueError("it is empty, so there are no rows of data")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        text, separator = workbook.as_csv(raw, decimal), ","
+        (text, notice), separator = workbook.as_csv(raw, decimal), ","
     else:
         text, notice = _decode(raw, encoding)
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     text = re.sub(r"\n[^\S\n]+(?=\n|$)", "\n", text)  # a line of tabs or spaces is empty
     if declared := re.match(r'"?sep=(.)"?\1*(?=\n)', text):
         text, separator = text[declared.end() :], separator or declared[1]
-    separator = separator or _find_separator(text)
+    separator = separator or _find_separator(text, decimal)
     widths = _widths(text, separator)
     workbook.check_size(len(widths) * widths.max())
     cells = pd.read_csv(
@@ -91,9 +97,9 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     )
 
 
-def _find_separator(text: str) -> str:
+def _find_separator(text: str, decimal: str) -> str:
     """The separator that occurs outside quotation marks in most lines."""
-    start = re.sub(r'"[^"]*"', "0", text[: 1000 * SAMPLE])
+    start = re.sub(r'"[^"]*"', "x", text[: 1000 * SAMPLE])
     lines = [line for line in start.split("\n")[:SAMPLE] if line.strip()]
     common = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in lines) > len(lines)]
     for mark in common[:-1]:
@@ -102,7 +108,26 @@ def _find_separator(text: str) -> str:
         others = lines[first].count(common[-1])
         if not (first and others and lines[first - 1].count(common[-1]) == others):
             return mark
-    return common[-1] if common else NO_SEPARATOR
+    if not common or (common[-1] == "," and _has_decimal_commas(lines, decimal)):
+        return NO_SEPARATOR
+    return common[-1]
+
+
+def _has_decimal_commas(lines: list[str], decimal: str) -> bool:
+    """Whether lines such as 3,5 are one value each, and not two whole numbers."""
+    values = list(filter(_ONE_VALUE.fullmatch, lines))
+    above = lines[: lines.index(values[0])] if values else []
+    if 2 * len(values) <= len(lines) - len(above):
+        return False
+    if decimal == "," or (above and "," not in above[-1]):
+        return True
+    is_regular = not above or all(line.count(",") == above[-1].count(",") for line in values)
+    if not is_regular or (above and _TITLE_COMMA.search(above[-1])):
+        raise ValueError(
+            f"the comma in {max(values, key=len)!r} may be a decimal comma, or may separate two "
+            'columns; pass decimal="," for one column, or separator="," for two'
+        )
+    return False
 
 
 def _widths(text: str, separator: str) -> NDArray[np.intp]:

@@ -71,3 +71,13 @@ def test_nothing_attached_to_a_model_answer_is_handed_out(tmp_path):
     simcourse("release", tmp_path / "out", "--solutions", tmp_path / "mine")
     text = (tmp_path / "out/notebooks" / f"{UNIT}.ipynb").read_text("utf-8")
     assert "PUBLIC00" in text and "SECRET" not in text
+
+
+def test_a_folder_that_only_looks_empty_is_used_if_it_holds_nothing_of_the_user(tmp_path):
+    litter = [tmp_path / name for name in (".DS_Store", "Thumbs.db", "desktop.ini")]
+    for path in [*litter, tmp_path / ".notes"]:
+        path.write_text("kept")
+    assert "it holds .notes" in simcourse("release", tmp_path, "--units", 7, status=2)
+    (tmp_path / ".notes").unlink()
+    simcourse("release", tmp_path, "--units", 7)
+    assert (tmp_path / "run.py").exists() and {path.read_text() for path in litter} == {"kept"}

@@ -1,7 +1,9 @@
 """Workbooks, digits without punctuation, and headers that are numbers. The data is made up."""
 
 import io
+import re
 import sys
+import zipfile
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -131,3 +133,84 @@ def test_a_guessed_encoding_is_named(saved):
     with pytest.warns(UserWarning, match="read as windows-1251. This gives: имя, время, Иван"):
         found = read_arrivals(saved("имя;время\nИван;0,5\nОльга;2".encode("cp1251")), "время")
     assert found.tolist() == [0.5, 2]
+
+
+@pytest.mark.parametrize(
+    "header", ["Dauer, min", "Dauer,min", "Dauer (Kasse,1)", "Dauer,[s]", "Dauer,Kasse,Montag"]
+)
+def test_decimal_commas_under_a_header_with_a_comma_are_never_cut_off(header, saved):
+    path = saved(f"{header}\n3,5\n4,25\n12,75\n")
+    for read in read_arrivals, read_durations:
+        for column in None, 0, header.split(",")[0]:
+            with pytest.raises(ValueError, match="may be a decimal comma"):
+                read(path, column)
+        assert read(path, decimal=",").tolist() == [3.5, 4.25, 12.75]
+        assert read(path, 0, separator=",").tolist() == [3, 4, 12]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("arrival,service\n3,5\n4,25\n", [3, 4]),
+        ("arrival, service\n3, 5\n4, 25\n", [3, 4]),
+        ("Shop, Monday\narrival,service\n3,5\n4,25\n", [3, 4]),
+        ('"Dauer, min"\n3,5\n4,25\n', [3.5, 4.25]),
+        ("Kasse, Montag\n\nDauer\n3,5\n4,25\n", [3.5, 4.25]),
+    ],
+)
+def test_commas_that_have_one_meaning(content, expected, saved):
+    assert read_durations(saved(content), 0).tolist() == expected
+
+
+def test_a_row_with_no_comma_shows_that_the_others_may_be_decimals(saved):
+    with pytest.raises(ValueError, match="may be a decimal comma"):
+        read_durations(saved("Dauer,Kasse\n3,5\n4\n12,75\n"), "Dauer")
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [datetime(2026, 6, 10, 9), "13/10/2026 09:00"],
+        ["10/13/2026 09:00", datetime(2026, 6, 10, 9)],
+        ["10-Jun-26 09:00", "13.10.26 09:00"],
+    ],
+)
+def test_dates_that_a_spreadsheet_has_half_converted(column, saved):
+    with pytest.raises(ValueError, match="10 June may stand for 6 October"):
+        read_arrivals(saved(workbook([["time"], *([cell] for cell in column)])))
+
+
+def changed(rows, change):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(rows)))
+    change(book.worksheets[-1])
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def test_a_merged_cell_belongs_to_each_of_its_rows(saved):
+    rows = [["Shop"], ["date", "time"], [date(2026, 3, 2), time(9)], [None, time(9, 30)], []]
+    rows += [[date(2026, 3, 3), time(9)]]
+    content = changed(rows, lambda sheet: [sheet.merge_cells(at) for at in ("A1:B1", "A3:A5")])
+    assert read_arrivals(saved(content)).tolist() == [540, 570, 1980]
+
+
+def test_hidden_rows_are_read_with_a_warning(saved):
+    rows = [["till", "service"], ["A", 3], ["B", 400], ["A", 5]]
+    content = changed(rows, lambda sheet: sheet.row_dimensions.group(3, hidden=True))
+    with pytest.warns(UserWarning, match=r"hidden or filtered rows \(1 in all, from row 3"):
+        assert read_durations(saved(content)).tolist() == [3, 400, 5]
+
+
+@pytest.mark.parametrize("rows", [[["t"], [1], ["=A2+1"]], [["t"], ["=1+1"]]])
+def test_a_formula_with_no_saved_value_is_refused(rows, saved):
+    with pytest.raises(ValueError, match=f"formula in cell A{len(rows)} has no saved value"):
+        read_durations(saved(workbook(rows)), skip_missing=True)
+
+
+def test_a_formula_with_a_saved_value_is_read(saved):
+    source = zipfile.ZipFile(io.BytesIO(workbook([["t"], [1], ["=A2+1"], ['=""']])))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+        for name in source.namelist():
+            text = re.sub(rb"(A2\+1</f>)<v ?(/>|></v>)", rb"\1<v>2</v>", source.read(name))
+            copy.writestr(name, text.replace(b'<c r="A4"', b'<c r="A4" t="str"'))
+    assert read_durations(saved(file.getvalue())).tolist() == [1, 2]

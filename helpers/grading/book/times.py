@@ -25,6 +25,7 @@ def moments(texts: Sequence[str]) -> list[datetime]:
             column.append(found := _readings(text))
             if not (orders := [order for order in orders if order in found]):
                 raise ValueError("has its day and month in another order than the times above it")
+    dates.refuse_half_converted(column)
     if column and len(orders) > 1 and "ymd" in orders:
         days = [found["ymd"].date() for found in column]
         if max(days) - min(days) > _LONGER_THAN_A_TERM:  # as 14/10/26 and 15/10/26 would be

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from helpers.data import dates
 from helpers.data.rows import SUMMARY, tidy
 from helpers.errors import UsageError
 from helpers.grading.book.roster import Person, folded, plain
@@ -16,6 +17,7 @@ LOGIN = (
     *("Nom d'utilisateur", "Nombre de usuario", "Gebruikersnaam", "Nome utente", "Användarnamn"),
     *("Nome de utilizador", "Nome de usuário", "Uživatelské jméno", "Nazwa użytkownika"),
 )
+TIME = ("time", "submitted_at", "handed_in")
 _NUMBER = (
     *("Student ID", "SIS User ID", "Student SIS ID", "user id", "OrgDefinedId", "ID number"),
     *("student number", "Matrikelnummer", "ID-Nummer"),
@@ -54,6 +56,7 @@ def read(path: Path) -> list[Person]:
     _check_headers(sheet, path)
     if not people:
         raise UsageError(f"{path} lists nobody.")
+    _check_is_roster(sheet, path)
     seen: dict[str, list[Person]] = {}
     for person in people:
         keys = [login_of(person.login), *[f"Canvas id {person.canvas}"] * bool(person.canvas)]
@@ -66,6 +69,21 @@ def read(path: Path) -> list[Person]:
                     )
             seen[key].append(person)
     return people
+
+
+def _check_is_roster(sheet: Sheet, path: Path) -> None:
+    """Other tables have logins too, and must not replace the roster of the term."""
+    times = [tidy(row[at]) for at in sheet.columns(TIME) for row in sheet.rows]
+    if any(when.date() != dates.NO_DATE for t in times for when in dates.readings(t).values()):
+        raise UsageError(
+            f"{path} has times of hand-in, so it may list only those who handed in. Give it with "
+            "--times. If it is the whole class, delete the column of times to use it as a roster."
+        )
+    names = _name_columns(sheet)
+    if not any(_cells(row, names) for row in sheet.rows):
+        raise UsageError(
+            f"{path} has no names, so it is not a roster. A roster needs the columns login,name."
+        )
 
 
 def _check_headers(sheet: Sheet, path: Path) -> None:
@@ -138,14 +156,18 @@ def people_in(sheet: Sheet, source: str) -> Iterator[tuple[Person, Row]]:
         if canvas and (not known or plain(name) in _CANVAS_TEST):
             continue
         if not known:
-            raise UsageError(f"{source} has no login for {name or ', '.join(row)}.")
+            raise UsageError(
+                f"{source} has no login for {name or ', '.join(filter(None, row))}. Fill it in, "
+                "or delete the row if it is not a student's."
+            )
         if _ROUNDED.fullmatch(known[0]):
             raise UsageError(
                 f"In {source}, a spreadsheet has rounded the id of {name} to {known[0]}. "
                 "Download the file again, and do not save it from a spreadsheet."
             )
         is_a_note = " " in known[0] and names and not name
-        if is_a_note or SUMMARY.fullmatch(known[0]) or not plain(known[0]):
+        is_a_header = known[0] in (sheet.header[at] for at in ids)  # merged over two rows
+        if is_a_note or is_a_header or SUMMARY.fullmatch(known[0]) or not plain(known[0]):
             raise UsageError(f"In {source}, the row {known[0]!r} is not a student. Delete it.")
         if not known[0].endswith(_PREVIEW):
             lists = (_listed(row, also, ";"), _listed(row, groups, "[;,]"))

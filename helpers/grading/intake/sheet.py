@@ -1,5 +1,6 @@
 """A table with a header, downloaded from an LMS or saved from a spreadsheet, as text."""
 
+import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -39,12 +40,21 @@ class Sheet:
             raise UsageError(f"{path} needs a header of two columns or more, and rows under it.")
         header, least = filled[top]
         rows = [row[: max(width, least)] for row, width in filled[top:] if row != header]
+        while rows[1:] and _is_summary(rows[-1]):
+            rows.pop()
         return cls(header[:least], rows)
 
     def columns(self, names: Iterable[str]) -> list[int]:
         """Those with these headers, in the order of `names`, whatever their case and spacing."""
         titles = list(map(plain, self.header))
         return [at for name in names for at, title in enumerate(titles) if title == plain(name)]
+
+
+def _is_summary(row: Row) -> bool:
+    """Whether a row has a label such as Average, some blank cells, and otherwise only numbers."""
+    label, *others = filled = list(filter(None, map(reader.tidy, row)))
+    are_numbers = all(re.fullmatch(r"[\d.,% -]+|#\S+[!?]", cell) for cell in others)
+    return bool(reader.SUMMARY.fullmatch(label)) and are_numbers and len(filled) < len(row)
 
 
 def _header_row(rows: list[Row], expected: set[str]) -> int | None:

@@ -21,7 +21,7 @@ from helpers.grading.intake.sheet import Row, Sheet
 from helpers.grading.lms import moodle
 
 _MOODLE = "Last modified (submission)"
-_TIME = [_MOODLE, "time", "submitted_at", "handed_in"]
+_TIME = [_MOODLE, *class_list.TIME]
 _EXTENSION = re.compile(r"Extension granted until:? (.+?)(?= - |$)")
 _TOO_OLD = "Times that were not used, because the course has a newer hand-in"
 _TOO_NEW = "Later times that were not used, because no later download has been graded"
@@ -83,6 +83,8 @@ class Times:
             if (dates := self._dates_of(record, matches[record.student, record.unit], clock))
         ]
         yield f"--times has a row for {len(listed)} of the {len(records)} submissions."
+        if unmatched := self._unmatched(records, matches):
+            yield f"  Rows with a time that match no submission: {', '.join(unmatched)}."
         behind = any(_is_behind(dates.time, [record.time], clock) for record, dates in listed)
         remarks: dict[str, list[str]] = {}
         for record, dates in listed:
@@ -93,15 +95,27 @@ class Times:
         for remark, students in remarks.items():
             yield f"  {remark}: {', '.join(students)}."
 
+    def _rows_of(self, record: Record, match: Match) -> list[Row]:
+        if self.login is None:
+            return self._worksheet.rows_of(record, match.people)
+        names = names_of(record, match)
+        return [row for row in self.sheet.rows if folded(row[self.login]) in names]
+
+    def _unmatched(self, records: Sequence[Record], matches: Matches) -> list[str]:
+        """Whose rows have a time but no submission, which a mistyped login leads to."""
+        used = {tuple(row) for r in records for row in self._rows_of(r, matches[r.student, r.unit])}
+        whose = (self.sheet.columns(["Full name"]) or [0])[0] if self.login is None else self.login
+        return [
+            tidy(row[whose]) or "(blank)"
+            for row in self.sheet.rows
+            if tuple(row) not in used and _dates(self.sheet, self.time, row).time
+        ]
+
     def _dates_of(self, record: Record, match: Match, clock: Clock) -> Dates | None:
         """A team has a row for each member, and gets the latest of their dates."""
-        if self.login is None:
-            rows = self._worksheet.rows_of(record, match.people)
-            for at in class_list.emails(self.sheet) if len(rows) == 1 else ():
-                record.known_as = rows[0][at].strip()
-        else:
-            names = names_of(record, match)
-            rows = [row for row in self.sheet.rows if folded(row[self.login]) in names]
+        rows = self._rows_of(record, match)
+        for at in class_list.emails(self.sheet) if self.login is None and len(rows) == 1 else ():
+            record.known_as = rows[0][at].strip()
         columns = zip(*(_dates(self.sheet, self.time, row) for row in rows))
         latest = [
             max((self.in_iso[text] for text in column if text), key=clock.instant, default="")

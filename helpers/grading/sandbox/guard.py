@@ -1,14 +1,17 @@
 """Stops the accidents of a student's code on every system, with an audit hook (PEP 578).
 
 It refuses changes to files outside the scratch folder, sockets and new processes, and says why.
-Compiled code is not audited, so only the system's own confinement stops code that means harm.
+Compiled code is not audited. The few compiled functions of SciPy that are given a file to write
+are wrapped, but only the system's own confinement stops code that means harm.
 """
 
 import os
 import sqlite3
 import sys
 from collections.abc import Callable
+from importlib.machinery import ExtensionFileLoader
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 from urllib.parse import parse_qs, urlsplit
 from urllib.request import url2pathname
@@ -43,6 +46,11 @@ _PROCESSES = (
     *("subprocess.Popen", "os.system", "os.exec", "os.fork", "os.forkpty", "os.posix_spawn"),
     *("os.spawn", "os.startfile", "_winapi.CreateProcess", "webbrowser.open", "os.killpg"),
 )
+#: For each compiled module that writes files: its function, and the arguments that name them.
+_COMPILED: dict[str, tuple[str, list[int | str]]] = {
+    "scipy.io._fast_matrix_market._fmm_core": ("open_write_file", [0]),
+    "scipy.odr.__odrpack": ("odr", ["rptfile", "errfile"]),
+}
 
 
 def install(scratch: str) -> None:
@@ -63,6 +71,7 @@ def install(scratch: str) -> None:
             rules[event](*arguments)
 
     _audit_the_rest(guard)
+    _audit_compiled_writers(guard)
     sys.addaudithook(hook)
 
 
@@ -158,6 +167,32 @@ def _audit_the_rest(guard: _Guard) -> None:
         vars(_posixsubprocess)["fork_exec"] = _refuse_process  # multiprocessing calls it directly
         for name in ("mkfifo", "mknod"):
             vars(os)[name] = lambda *arguments, **options: _refuse("make special files")
+
+
+def _audit_compiled_writers(guard: _Guard) -> None:
+    """Wrap each of them when its module is loaded, since most notebooks load none."""
+    execute = ExtensionFileLoader.exec_module
+
+    def wrap(name: str, module: ModuleType) -> None:
+        function, places = _COMPILED[name]
+        write = getattr(module, function)
+
+        def guarded(*arguments: Any, **options: Any) -> Any:
+            given = {**dict(enumerate(arguments)), **options}
+            for path in filter(None, map(given.get, places)):
+                guard.open(path, "w", 0)
+            return write(*arguments, **options)
+
+        setattr(module, function, guarded)
+
+    def exec_module(loader: ExtensionFileLoader, module: ModuleType) -> None:
+        execute(loader, module)
+        if loader.name in _COMPILED:
+            wrap(loader.name, module)
+
+    ExtensionFileLoader.exec_module = exec_module  # type: ignore[method-assign, assignment]
+    for name in _COMPILED.keys() & sys.modules.keys():
+        wrap(name, sys.modules[name])
 
 
 def _real(path: Any) -> str:

@@ -144,3 +144,36 @@ def test_one_row_settles_the_order_for_the_others(texts, days):
 def test_any_other_time_is_refused(texts, cause):
     with pytest.raises(ValueError, match=cause):
         times.moments(texts)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("login,time\nab1,2026-10-04 10:00\n", "has times of hand-in"),
+        ("login,name,submitted_at\nab1,Ana Bell,14/10/26 10:00\n", "has times of hand-in"),
+        ("login,score\nab1,7\ncd2,9\n", "has no names"),
+        ("login,group\nab1,A\ncd2,A\n", "has no names"),
+        ("login,name\nab1,\ncd2,\n", "has no names"),
+    ],
+)
+def test_another_table_is_not_taken_for_a_roster(text, cause, roster):
+    with pytest.raises(UsageError, match=cause):
+        roster(text)
+
+
+@pytest.mark.parametrize(
+    "foot", ["Average,,,50", ",Mittelwert,,50.5\nTotal:,,,101", ",,Class average,#DIV/0!"]
+)
+def test_a_summary_under_a_sheet_is_left_out(foot, roster):
+    text = f"Last Name,First Name,Username,Unit 7\nBell,Ana,ab1,\nSum,Cy,sum1,50\n{foot}\n"
+    assert roster(text) == [("ab1", "Ana Bell"), ("sum1", "Cy Sum")]
+
+
+def test_a_student_whose_name_is_like_a_summary_is_not_left_out(roster):
+    with pytest.raises(UsageError, match="no login for Cy Sum. Fill it in"):
+        roster("Last Name,First Name,Username\nBell,Ana,ab1\nSum,Cy,\n")
+
+
+def test_times_that_a_spreadsheet_has_half_converted():
+    with pytest.raises(ValueError, match="10 June may stand for 6 October"):
+        times.moments(["2026-06-10 09:00:00", "13/10/2026 09:00"])
