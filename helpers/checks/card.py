@@ -117,8 +117,8 @@ def _outline(figure: Any, picture: Picture) -> None:
         ax.step(x, y, where="post", color=palette.SKY, linewidth=2.5, label="yours")
         ax.plot(wanted_x, wanted_y, "o", color=palette.BLACK, markersize=3.5, label="expected")
     else:
-        steps = np.diff(np.unique(np.concatenate([x, wanted_x])))
-        width = 0.8 * np.median(steps) if len(steps) else 0.8
+        steps = np.diff(np.unique(np.concatenate([x, wanted_x]).round(8)))
+        width = 0.8 * max(steps.min(), steps.sum() / 100) if len(steps) else 0.8
         ax.bar(x, y, width, color=palette.SKY, label="yours")
         ax.plot(wanted_x, wanted_y, "o", color=palette.BLACK, markersize=4, label="expected")
         if np.all(x % 1 == 0):

@@ -45,7 +45,7 @@ def _misreadings(names: list[str], cases: Sequence[Case]) -> Iterator[tuple[Slip
             yield one(name, "argument_off_by_one", f"{name} + 1", why, lambda x: x - 1)
             yield one(name, "argument_off_by_one", f"{name} - 1", why, lambda x: x + 1)
         if all(value > 0 for value in values):
-            why = "Look for a rate that is used as a mean, or a mean that is used as a rate."
+            why = "Look for a rate that is used as a mean, or for a division that lacks brackets."
             yield one(name, "argument_inverted", f"1 / {name}", why, lambda x: 1 / x)
         if all(0 <= value <= 1 for value in values):
             why = "Look for a comparison that is the wrong way round."

@@ -80,7 +80,9 @@ def picture(exercise: Exercise, trials: list[Trial], found: Found, failed: Found
 def _answers_picture(exercise: Exercise, trials: list[Trial]) -> Picture | None:
     """For a function that returns plain numbers: its answer and the right one, case by case."""
     claims = (claim for trial in trials for claim in exercise.model(trial.run()))
-    answers = [c for c in claims if isinstance(c, Equals) and np.size(c.seen) == 1]
+    answers = [
+        c for c in claims if isinstance(c, Equals) and np.size(c.seen) == np.size(c.wanted) == 1
+    ]
     wrong = [c.what for c in answers if not np.allclose(c.seen, c.wanted, c.rtol, c.atol)]
     if not wrong:
         return None

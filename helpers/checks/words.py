@@ -34,6 +34,8 @@ def percents(seen: float, wanted: float) -> tuple[str, str]:
 
 def value(item: Any) -> str:
     """An argument or a result, with the end of a long list left out."""
+    if hasattr(item, "to_numpy"):
+        return f"<a {type(item).__name__} of {len(item):,} rows>"
     if isinstance(item, np.ndarray) and item.ndim == 2 and item.shape[1] > _SHOWN:
         return "<{} rows of {:,}>".format(*item.shape)
     if isinstance(item, (list, tuple)) or (isinstance(item, np.ndarray) and item.ndim > 0):
@@ -42,6 +44,8 @@ def value(item: Any) -> str:
         return f"[{', '.join(map(value, item[:3]))}, ... {len(item):,} in all]"
     if isinstance(item, (float, np.floating, np.ndarray)):
         return f"{float(item):.10g}" if float(item) == round(float(item), 6) else f"{item:.6g}"
+    if isinstance(item, (dict, set, str)) and len(text := str(item)) > 20 * _SHOWN:
+        return f"{text[: 8 * _SHOWN]} ..."
     return str(item)
 
 

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Iterator
-from numbers import Real
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -71,7 +70,7 @@ def confirm(name: str, given: list[str], names: dict[str, Any]) -> str:
 
 def _showing(key: Key, value: Any) -> Iterator[str]:
     """The functions whose expected results, in one of their cases, are this `number`."""
-    if key.kind == "number" and isinstance(value, Real) and (value % 1 or abs(float(value)) > 20):
+    if key.kind == "number" and isinstance(value, float | int) and (value % 1 or abs(value) > 20):
         for name, maker in _makers.items():
             other = maker.key
             shown = [table.mean for case in other.cases for table in case.tables if table.main]

@@ -80,7 +80,8 @@ class Maker:
         found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
         found |= self._nearby(cases, 1 if random else 4) if with_nearby else {}
         form = self._form([result for _, (_, results) in found.values() for result in results])
-        return habits, dict(zip(found, sizing.plan(declaration, form, [*found.values()], random)))
+        plans = sizing.plan(declaration, form, [*found.values()], random, self.sampler.draws)
+        return habits, dict(zip(found, plans))
 
     def _make(self, with_nearby: bool) -> Key:
         declaration, (habits, named) = self.declaration, self.plan(with_nearby)

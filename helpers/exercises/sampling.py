@@ -1,9 +1,12 @@
 """Runs a model answer: to see where its randomness is from and what it costs, and for samples."""
 
+import copy
 import random
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,6 +95,17 @@ class Sampler:
             if seconds > (_TIMED_SECONDS if calls > 1 else 2.0) or calls > 1_000:
                 return seconds / calls, results
             calls = max(2, min(8 * calls, int(1.5 * calls * _TIMED_SECONDS / (seconds + 1e-6))))
+
+    def draws(self, args: Arguments) -> int:
+        """How many random numbers one call takes from `rng`, by a generator that counts them."""
+        if "rng" not in self.declaration.parameters:
+            return 0
+        bits = np.random.SFC64(0)
+        before = bits.state["state"]["state"][3]
+        model = partial(self.declaration.model, **copy.deepcopy(args))
+        with quietly(), global_seeds(np.random.PCG64(0)), suppress(Exception):
+            Watchdog().run(partial(model, rng=np.random.Generator(bits)))
+        return int(bits.state["state"]["state"][3] - before)
 
     def habits(self, cases: Sequence[Arguments]) -> Habits:
         declaration = self.declaration

@@ -1,6 +1,6 @@
 """Decides how many calls a check makes in each case, and how many the key is made from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,9 @@ from helpers.keys import forms
 _SECONDS, _MOST_SECONDS = 1.0, 15.0
 #: The processor time that it takes to read and test one returned number.
 _SECONDS_A_NUMBER = 6e-7
+#: A check takes at most this many draws, so that an answer which makes them one at a time finishes
+#: even if the model answer is vectorised.
+_DRAWS_A_SECOND = 10_000_000
 _MOST_CALLS = {"exercise": 48_000, "estimate": 6_000}
 _FEWEST_CALLS, _FEWEST_IN_A_CASE, _FEWEST_SAMPLES = 360, 100, 30
 _MOST_NUMBERS = 4_000_000
@@ -39,14 +42,18 @@ def plan(
     form: forms.Form,
     timed: Sequence[tuple[Arguments, tuple[float, list[Any]]]],
     random: bool,
+    draws: Callable[[Arguments], int],
 ) -> list[Plan]:
-    """`timed` has each case, the time that one call took, and some of its results."""
+    """`timed` has each case, the time that one call took, and some of its results.
+
+    `draws` says how many random numbers a call takes.
+    """
     plans, seconds, numbers = [], 0.0, 0.0
     for args, (cost, results) in timed:
         channels = list(forms.read(form, results, np.arange(len(results)), set()))
         size = sum(len(values) for values, _ in channels) / len(results)
         sized = form.kind == "sequence" and np.all(channels[0][0] == _size(args))
-        each = cost + _SECONDS_A_NUMBER * size
+        each = max(cost + _SECONDS_A_NUMBER * size, random and draws(args) / _DRAWS_A_SECOND)
         plans.append(_plan(declaration, args, each, len(timed), sized) if random else Plan(args))
         seconds, numbers = seconds + cost * plans[-1].calls, numbers + size * plans[-1].calls
     slowest, calls = max(cost for _, (cost, _) in timed), sum(each.calls for each in plans)

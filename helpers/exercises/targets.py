@@ -100,8 +100,17 @@ def of_estimate(
         )
     misses = max(1 - confidence + _LEEWAY, missed + error + _LEEWAY / 2)
     one_side = max(0.5, *(sum(how_often(side)) for side in (centres < band[0], centres > band[1])))
-    figures = misses, np.median(widths), WIDER * widths[-1 - rank], spread, one_side + _LEEWAY
-    return Target(confidence, value, list(map(float, band)), *map(float, figures), multiple)
+    return Target(
+        confidence,
+        value,
+        list(map(float, band)),
+        float(misses),
+        float(np.median(widths)),
+        float(WIDER * widths[-1 - rank]),
+        spread,
+        float(one_side + _LEEWAY),
+        multiple,
+    )
 
 
 def make_exact(

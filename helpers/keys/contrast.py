@@ -72,7 +72,7 @@ class Contrast:
         if self.cell:
             return self._cell_event(), ""
         if len(rest) != last - first:
-            return f"{what} none of {words.value([*map(self._shown, self.points)])}", ""
+            return f"{what} none of its usual values", ""
         if last == len(self.worst) - 2 and first == 0:
             return f"{what} defined", ""
         point = self.points[min(last // 2, len(self.points) - 1)]

@@ -113,7 +113,8 @@ class Figures:
         place = "the last" if index < 0 else f"the {ORDINALS[index]}"
         chosen = x.starts + x.lengths - 1 if index < 0 else x.starts[x.lengths > index] + index
         code = x.code and f"{x.code}[{index}:{index + 1 or ''}]"
-        return replace(x.keep(chosen), what=f"{place} entry of {x.what}", code=code)
+        what = f"{place} entry of {x.what}".replace("entry of the steps in", "step in")
+        return replace(x.keep(chosen), what=what, code=code)
 
     def smallest(self, x: Series) -> Series:
         return x.summary(x.reduced(x.values, np.minimum), "the smallest entry of {}", "{}.min()")
@@ -143,7 +144,10 @@ class Figures:
         return x.summary(proportion, what, f"np.mean({{}} <= {limit:.6g})", 1.0)
 
     def falls(self, x: Series) -> Series:
-        steps, what = self.steps(x), f"the number of downward steps in {x.what}"
+        steps, what = (
+            self.steps(x),
+            f"the number of entries in {x.what} that are less than the one before",
+        )
         return steps.summary(
             steps.reduced(1.0 * (steps.values < -x.slack(0))), what, "sum({} < 0)", 1.0
         )

@@ -24,10 +24,10 @@ from helpers.checks.observation import Slip
 from helpers.checks.shapes import MOST_YIELDED, NO_RETURN, WrongShape, kind_of, why_misshapen
 
 #: Labels and infinities are read as numbers that are at least this far from 0.
-SPECIAL = 2.0**100
+SPECIAL = 2.0**960
 #: The parts of one entry of a dictionary whose keys vary.
 PAIR = ["key", "value"]
-_INFINITY = 2.0**140
+_INFINITY = 2.0**1000
 _LONGEST_RECORD = 8
 _MOST_LABELS = 30
 _PLAIN = {float, int, bool, np.float64, np.float32, np.int64, np.int32, np.bool_}

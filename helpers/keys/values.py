@@ -24,7 +24,9 @@ def equal(
     for channel, part, listed in zip(channels, parts, expected):
         seen, wanted = part.values, np.array(listed, dtype=float)
         if len(seen) != len(wanted):
-            text = f"your function gives {len(seen)} values for {channel.what}"
+            text = (
+                f"your function gives {len(seen)} value{'s' * (len(seen) != 1)} for {channel.what}"
+            )
             yield Holds(RIGHT, False, f"{text}; it should give {len(wanted)}.")
         if channel.length and not channel.many:
             continue  # the entries tell this better
@@ -35,7 +37,7 @@ def equal(
         if tolerance is not None and not channel.length:
             yield Equals(RIGHT, channel.what, seen, wanted, 1e-12, tolerance)
         else:
-            relative = 1e-6 if np.any(wanted % 1) else 1e-12
+            relative = 1e-6 if np.any(wanted % 1) or np.any(np.abs(wanted) > 2**53) else 1e-12
             yield Equals(RIGHT, channel.what, seen, wanted, relative, 1e-9 * channel.scale + 1e-13)
     lengths = [(p.values, e) for c, p, e in zip(channels, parts, expected) if c.length]
     yield Holds(RIGHT, all(np.array_equal(*pair) for pair in lengths), "the length is wrong.")
@@ -70,7 +72,8 @@ def _digest(parts: Sequence[Returned], tolerance: float, seal: dict[str, Any]) -
     values = np.concatenate([part.values for part in parts])
     if len(values) != len(seal["offsets"]):
         return ""
-    cells = np.floor((values - seal["offsets"]) / (2 * tolerance))
+    plain = np.abs(values) < SPECIAL
+    cells = np.where(plain, np.floor((values * plain - seal["offsets"]) / (2 * tolerance)), values)
     return hashlib.sha256(
         f"{seal['salt']} {[f'{c + 0.0:.0f}' for c in cells]}".encode()
     ).hexdigest()

@@ -88,7 +88,12 @@ FORMS = {
         lambda x, rng: None if rng.random() < 0.3 else (rng.beta(1, 2), rng.beta(2, 1)),
         "the second value",
     ),
-    "a path": (arrivals, by_gaps, lambda x, rng: rng.permutation(arrivals(x, rng)), "downward"),
+    "a path": (
+        arrivals,
+        by_gaps,
+        lambda x, rng: rng.permutation(arrivals(x, rng)),
+        "less than the one before",
+    ),
     "a number and a label": (
         lambda x, rng: race(x, rng),
         lambda x, rng: [rng.exponential(1 / (x + 1)), "A" if rng.random() < x / (x + 1) else "B"],
@@ -234,5 +239,16 @@ def test_values_are_compared_when_nothing_is_random():
 
     assert changed().passed and check_against(exercise, model, seed=1).passed
     assert "it should be 'A'" in changed(name="a").message
-    assert "1 values for `values`; it should give 4" in changed(values=[1.0]).message
+    assert "1 value for `values`; it should give 4" in changed(values=[1.0]).message
     assert not changed(count=10**7).passed
+
+
+def test_huge_numbers_are_numbers():
+    exercise = exercise_of(lambda x: np.exp(100 * x))
+    assert check_against(exercise, lambda x: np.exp(x) ** 100, seed=1).passed
+    assert "gives 1e+145" in check_against(exercise, lambda x: 1e145, seed=1).message
+
+
+def test_a_vectorised_model_answer_leaves_time_for_a_loop():
+    declaration = Declaration("mine", "exercise", lambda rng: rng.random(20_000).max())
+    assert Maker(declaration).plan()[1]["case 1"].calls <= 500
