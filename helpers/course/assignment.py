@@ -97,7 +97,7 @@ class Assignment:
     def files(self) -> dict[str, Path]:
         if self.has_all_files:
             return nbgrader_course.files_in(self.folder)
-        found = {}
+        found: dict[str, Path] = {}
         for sheet in self.sheets.values():
             found |= sheet.files.handed | beside.for_tests(self.folder, sheet.solution.cells)
         return found

@@ -49,7 +49,7 @@ def take_in(
     by_owner: dict[tuple[str, ...], list[Handed]] = defaultdict(list)
     theirs = [Handed(file, owner, file.path, depth=-1) for file in contents] if owner else []
     stock = {unit.name: unit for unit in known if unit.notebooks}
-    everything = theirs or attribute(list(contents), zipped, unit_of)
+    everything = theirs or attribute(list(contents), zipped, unit_of, stock)
     folders_meant = {h.assignment for h in everything} & set(stock)
     for handed in everything:
         # Two assignments may have the same notebook, so in nbgrader's folders those decide.

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC
 
 from nbgrader.utils import parse_utc
@@ -21,9 +21,12 @@ _DATE = re.compile(rb"\s*\d{4}-\d\d-\d\d")
 _OTHER_STEPS = {"source", "release", "autograded", "feedback"}
 
 
-def read(files: Sequence[File]) -> Iterator[Handed]:
+def read(files: Sequence[File], assignments: Collection[str] = ()) -> Iterator[Handed]:
+    """Without timestamps, the folders are known by the names of the course's `assignments`."""
     stamps = {file.parts[:-1]: _bytes(file) for file in files if file.parts[-1] == _STAMP}
     roots = _roots([home for home, raw in stamps.items() if len(home) > 1 and _DATE.match(raw)])
+    places = {file.parts[:-3] for file in files if file.parts[2:] and file.parts[-2] in assignments}
+    roots |= {root for root in places if root[-1:] in ((), ("submitted",))}
     courses = {root[:-1] for root in roots if root[-1:] == ("submitted",)}
     times = {home: _time(raw) for home, raw in stamps.items()}
     for file in files:

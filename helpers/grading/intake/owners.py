@@ -1,6 +1,6 @@
 """Tells whose each file of a download is, by asking the module of each LMS."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from helpers.grading.intake import (
@@ -25,7 +25,10 @@ def _by_suffix(file: File) -> str:
 
 
 def attribute(
-    files: Sequence[File], zipped: bool = False, unit_of: folders.UnitOf = _by_suffix
+    files: Sequence[File],
+    zipped: bool = False,
+    unit_of: folders.UnitOf = _by_suffix,
+    assignments: Collection[str] = (),
 ) -> list[Handed]:
     """A zip and a folder are read alike. The outermost part of a path that names someone counts."""
     found: dict[File, Handed] = {}
@@ -33,6 +36,8 @@ def attribute(
         for handed in system.read(files):
             if handed.file not in found or handed.depth < found[handed.file].depth:
                 found[handed.file] = handed
+    for handed in exchange.read(files, assignments) if assignments else ():
+        found.setdefault(handed.file, handed)
     rest = [file for file in files if file not in found]
     plain = folders.read(rest, unit_of)
     with_work = {handed.owner for handed in plain if unit_of(handed.file)}

@@ -37,6 +37,8 @@ def _load() -> _Session:
     for name in (*parts, "show", "data", "theory", "exercises.selfcheck"):
         import_module(f"helpers.{name}")
     import_module("matplotlib.backends.backend_agg")
+    for name in ("application", "completer", "completerlib", "logger", "magics", "oinspect"):
+        import_module(f"IPython.core.{name}")
     registry.built_in()
     return session.run
 
