@@ -174,6 +174,8 @@ class _Session:
 
     def _run_early_statements(self) -> None:
         """Try again what lacked a name, as the student may have run a later cell first."""
+        if not self.early:
+            return
         last = len(self.cells) - 1
         for count, (index, number) in enumerate(list(self.early), len(self.cells[last])):
             with outputs.capture():
