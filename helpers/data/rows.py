@@ -41,8 +41,6 @@ def read(
     path: Path, separator: str | None = None, encoding: str | None = None, decimal: str = "."
 ) -> Table:
     """Read a file. The numbers in a workbook are written with the mark `decimal`."""
-    import pandas as pd  # only here, because it takes longer to load than most files take to read
-
     raw, notice = path.read_bytes(), ""
     if not raw.strip(b"\xef\xbb\xbf\xfe\xff"):
         raise ValueError("it is empty, so there are no rows of data")
@@ -55,17 +53,7 @@ def read(
     if declared := re.match(r'"?sep=(.)"?\1*(?=\n)', text):
         text, separator = text[declared.end() :], separator or declared[1]
     separator = separator or _find_separator(text, decimal)
-    widths = _widths(text, separator)
-    workbook.check_size(len(widths) * widths.max())
-    cells = pd.read_csv(
-        io.StringIO(text + "\n"),
-        sep=separator,
-        names=range(widths.max()),
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-    ).to_numpy()
+    cells, widths = _cells(text, separator)
     filled = np.flatnonzero((cells != "").any(axis=1))
     return Table(cells[filled], filled + 1, widths[filled], separator, notice)
 
@@ -130,6 +118,27 @@ def _has_decimal_commas(lines: list[str], decimal: str) -> bool:
     return False
 
 
+def _cells(text: str, separator: str) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
+    """Every row, padded to one length, and the number of cells that it had."""
+    if not any(mark in text for mark in (separator, '"', "\0")):  # each line is one cell
+        lines = np.array(text.split("\n"), dtype=object)
+        return lines[:, np.newaxis], np.ones(len(lines), np.intp)
+    import pandas as pd  # only here, because it takes longer to load than most files take to read
+
+    widths = _widths(text, separator)
+    workbook.check_size(len(widths) * widths.max())
+    frame = pd.read_csv(
+        io.StringIO(text + "\n"),
+        sep=separator,
+        names=range(widths.max()),
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+    return frame.to_numpy(), widths
+
+
 def _widths(text: str, separator: str) -> NDArray[np.intp]:
     """The number of cells in each row. An unclosed quote, which hides rows, is refused."""
     mark = re.escape(separator)
@@ -138,6 +147,4 @@ def _widths(text: str, separator: str) -> NDArray[np.intp]:
     if '"' in text and (stray := re.search(rf'(?m)(^|{mark}) *"', text)):
         line = text.count("\n", 0, stray.start()) + 1
         raise ValueError(f"line {line}: check the quotation marks, which must enclose a whole cell")
-    if separator not in text:
-        return np.ones(text.count("\n") + 1, np.intp)
     return np.array([line.count(separator) + 1 for line in text.split("\n")])
