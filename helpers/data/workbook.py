@@ -84,7 +84,7 @@ def _read(sheet: Any, decimal: str) -> _Sheet:
                 number = int(element.get("r", number + 1))
                 if element.get("hidden") in ("1", "true") and any(rows[number - 1]):
                     hidden.append(number)
-                uncalculated += [cell.get("r") for cell in element if _is_uncalculated(cell)]
+                uncalculated += [cell.get("r", "?") for cell in element if _is_uncalculated(cell)]
                 element.clear()
             elif element.tag.endswith("}mergeCell"):
                 left, top, _, bottom = range_boundaries(element.get("ref"))

@@ -178,7 +178,7 @@ def _audit_compiled_writers(guard: _Guard) -> None:
         write = getattr(module, function)
 
         def guarded(*arguments: Any, **options: Any) -> Any:
-            given = {**dict(enumerate(arguments)), **options}
+            given = dict([*enumerate(arguments), *options.items()])
             for path in filter(None, map(given.get, places)):
                 guard.open(path, "w", 0)
             return write(*arguments, **options)
