@@ -13,8 +13,8 @@ import numpy as np
 
 from helpers.checks.evidence import Trial, examine
 from helpers.checks.probe import draw_cases, probe
-from helpers.exercises.declaration import Declaration
-from helpers.exercises.making import Maker
+from helpers.exercises.authoring.declaration import Declaration
+from helpers.exercises.authoring.making import Maker
 from helpers.exercises.selfcheck import check_against
 from helpers.keys.key import KeyFile
 

@@ -17,7 +17,7 @@ import numpy as np
 from helpers.checks.judge import judge
 from helpers.checks.observation import Failure
 from helpers.checks.probe import probe
-from helpers.exercises.mutants import mutants
+from helpers.exercises.authoring.mutants import mutants
 from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 

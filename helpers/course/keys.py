@@ -25,7 +25,7 @@ from helpers.keys.key import KeyFile
 Say = Callable[[str], None]
 #: The limits for one of the author's cells, and for one step of making a key.
 _CELL_SECONDS, _STEP_SECONDS = 120, 900
-_BUILD = "__import__('helpers.exercises.building').exercises.building"
+_BUILD = "__import__('helpers.exercises.authoring.building').exercises.authoring.building"
 _NO_FILE = (
     " The notebook is run beside copies of the files that it names. Put the file in the notebook's "
     "folder, or below it, and write its whole name in the text or in the code."

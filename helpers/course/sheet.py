@@ -283,7 +283,7 @@ class Sheet:
         """Of all that the keys depend on, which the prose is no part of."""
         files = sorted((self.files.handed | self.files.staff).items())
         contents = [(name, hashlib.sha256(path.read_bytes()).hexdigest()) for name, path in files]
-        code = [ast.dump(s.node) for _, source in self.script for s in _parsed(source)]
+        code = [ast.unparse(s.node) for _, source in self.script for s in _parsed(source)]
         return hashlib.sha256(repr([code, contents]).encode()).hexdigest()
 
     def is_source_of(self, key_file: Path) -> bool:

@@ -10,10 +10,11 @@ from scipy import stats
 
 from helpers import check, hint
 from helpers.errors import UsageError
-from helpers.exercises import declaring, estimate, exercise, making, number, sampling, sharpness
-from helpers.exercises.declaring import DECLARED
-from helpers.exercises.making import Maker
-from helpers.exercises.nearby import nearby
+from helpers.exercises import estimate, exercise, number
+from helpers.exercises.authoring import confirming, declaring, making, sampling, sharpness
+from helpers.exercises.authoring.declaring import DECLARED
+from helpers.exercises.authoring.making import Maker
+from helpers.exercises.authoring.nearby import nearby
 from helpers.exercises.selfcheck import check_against
 from helpers.keys.key import KeyFile
 
@@ -31,7 +32,7 @@ def declare(**options):
 
 def confirm(name, secret=""):
     maker = Maker(DECLARED[name], secret)
-    maker.confirm(DECLARED[name])
+    confirming.confirm(maker, DECLARED[name])
     return maker.key
 
 

@@ -4,13 +4,14 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.exercises.declaration import Declaration
-from helpers.exercises.making import Maker
+from helpers.exercises.authoring.declaration import Declaration
+from helpers.exercises.authoring.making import Maker
 from helpers.exercises.selfcheck import check_against
 from helpers.keys.key import KeyFile, parsed
 
@@ -252,3 +253,14 @@ def test_huge_numbers_are_numbers():
 def test_a_vectorised_model_answer_leaves_time_for_a_loop():
     declaration = Declaration("mine", "exercise", lambda rng: rng.random(20_000).max())
     assert Maker(declaration).plan()[1]["case 1"].calls <= 500
+
+
+def test_a_function_that_merely_speaks_of_a_seed_is_not_random():
+    def lehmer(x):
+        state = SimpleNamespace(seed=int(x))
+        return 16807 * state.seed % (2**31 - 1)
+
+    assert exercise_of(lehmer).draws == "none"
+    assert (
+        exercise_of(lambda x: np.random.default_rng().exponential(x), calls=200).draws == "global"
+    )

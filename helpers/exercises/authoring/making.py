@@ -1,7 +1,8 @@
-"""Makes an exercise's key from its declaration, and confirms that the key judges rightly."""
+"""Makes an exercise's key from its declaration."""
 
 import dataclasses
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -9,19 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import seeds, slips, words
+from helpers.checks import seeds, slips
 from helpers.checks.bytecode import listings
 from helpers.checks.contract import Case
-from helpers.checks.judge import judge
 from helpers.checks.observation import Failure, Observation
 from helpers.checks.probe import probe
 from helpers.checks.runs import Returned
 from helpers.checks.shapes import WrongShape
 from helpers.errors import UsageError
-from helpers.exercises import sizing, targets
-from helpers.exercises.declaration import Answer, Arguments, Declaration
-from helpers.exercises.nearby import nearby
-from helpers.exercises.sampling import Habits, Sampler
+from helpers.exercises.authoring import sizing, targets
+from helpers.exercises.authoring.declaration import Answer, Arguments, Declaration
+from helpers.exercises.authoring.nearby import nearby
+from helpers.exercises.authoring.sampling import Habits, Sampler
 from helpers.keys import choosing, forms, packing, reader, values
 from helpers.keys.channels import Channel, channels
 from helpers.keys.features import Figures, is_numeric
@@ -54,7 +54,8 @@ class Maker:
         self.seed = seeds.exercise_seed(f"key {secret}", declaration.name)
         self.sampler = Sampler(declaration, self.seed)
         self.rng = np.random.default_rng(self.seed)
-        self._wrong: list[tuple[Answer, Observation]] = []
+        #: What a probe with `seed` saw of each wrong variant.
+        self.wrong_runs: list[tuple[Answer, Observation]] = []
 
     @cached_property
     def key(self) -> Key:
@@ -71,7 +72,7 @@ class Maker:
         for args in cases:
             self._packed(args)
         costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
-        habits = self.sampler.habits(cases[:_MOST_RANDOM_CASES])
+        habits = self.sampler.habits(cases[:_MOST_RANDOM_CASES], [results for _, results in costs])
         random = habits.draws != "none"
         if not random and callable(declaration.cases):
             cases = declaration.drawn_cases(self.rng, 12)
@@ -80,7 +81,9 @@ class Maker:
         found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
         found |= self._nearby(cases, 1 if random else 4) if with_nearby else {}
         form = self._form([result for _, (_, results) in found.values() for result in results])
-        plans = sizing.plan(declaration, form, [*found.values()], random, self.sampler.draws)
+        plans = sizing.plan(
+            declaration, form, [*found.values()], len(cases), random, self.sampler.draws
+        )
         return habits, dict(zip(found, plans))
 
     def _make(self, with_nearby: bool) -> Key:
@@ -128,16 +131,13 @@ class Maker:
         found: dict[str, Any] = {}
         for _ in range(count):
             args = nearby(cases, self.rng)
-            if repr(args) not in [
-                repr(other) for other in (*cases, *(a for a, _ in found.values()))
-            ]:
-                with suppress(UsageError, forms.Unreadable):
-                    cost, usual = self.sampler.timed(args), self.sampler.timed(cases[0])
-                    shapes = [
-                        forms.infer(results, False) for results in (cost[1] + usual[1], usual[1])
-                    ]
-                    if shapes[0].optional == shapes[1].optional:
-                        found[f"{NEARBY} {len(found) + 1}"] = args, cost
+            if repr(args) in map(repr, [*cases, *(other for other, _ in found.values())]):
+                continue
+            with suppress(UsageError, forms.Unreadable):
+                cost, (_, usual) = self.sampler.timed(args), self.sampler.timed(cases[0])
+                forms_seen = forms.infer(cost[1] + usual, False), forms.infer(usual, False)
+                if forms_seen[0].optional == forms_seen[1].optional:  # no new None or nan
+                    found[f"{NEARBY} {len(found) + 1}"] = args, cost
         return found
 
     def _form(self, results: list[Any], random: bool = False) -> forms.Form:
@@ -199,19 +199,12 @@ class Maker:
             n for at, n in enumerate(names) if code and any(slips.unused_arguments(code[0], [at]))
         ]
 
-    def _read(self, key: Key, args: Arguments, results: list[Any]) -> _Parts:
-        assert key.exercise.reader
-        reading = key.exercise.reader(Case(args), math.inf)  # type: ignore[arg-type]
-        for result in results:
-            reading.add(result)
-        return reading.parts()
-
     def _fill(
         self, key: Key, plans: list[sizing.Plan], pilots: list[Any], samples: list[Any]
     ) -> None:
         """Give the key its bins, and what the model answer gave."""
         blank = dataclasses.replace(key)
-        read = [self._read(blank, plan.args, results) for plan, results in zip(plans, pilots)]
+        read = [read_results(blank, plan.args, results) for plan, results in zip(plans, pilots)]
         for at, channel in enumerate(key.channels):
             sizes = np.abs(np.concatenate([parts[at].values for parts in read]))
             sizes = sizes[sizes < forms.SPECIAL]
@@ -228,7 +221,7 @@ class Maker:
             pilot = Figures(key.channels, read[at])
             independent = plan.sized and choosing.are_independent(pilot)
             case.tables = choosing.tables(pilot, count, max(most, _FEWEST_FIGURES), independent)
-            parts = self._read(blank, plan.args, samples[at])
+            parts = read_results(blank, plan.args, samples[at])
             sample = Figures(key.channels, parts)
             key.results.append([table.count(sample).tolist() for table in case.tables])
             for table in case.tables:
@@ -265,69 +258,27 @@ class Maker:
 
     def _variants(self, key: Key) -> Iterator[Variant]:
         """A wrong answer that crashes has no results, and the check explains the crash itself."""
-        for at, wrong in enumerate(self.declaration.wrong_answers):
-            seen = probe(key.exercise, wrong.answer, self.seed + 1 + at)
-            self._wrong.append((wrong, seen))
+        for wrong in self.declaration.wrong_answers:
+            seen = probe(key.exercise, wrong.answer, self.seed)
+            self.wrong_runs.append((wrong, seen))
             whole = [parts for parts in seen.outcomes if not isinstance(parts, Failure)]
             if len(whole) == len(key.cases):
                 results = [self._results(key, index, parts) for index, parts in enumerate(whole)]
                 yield Variant(wrong.name, wrong.advice, wrong.credit, results)
 
-    def _is_steady(self, again: Declaration) -> bool:
-        read = (self._read(self.key, {}, [each.model]) for each in (self.declaration, again))
-        first, second = (np.concatenate([part.values for part in parts]) for parts in read)
-        return bool(np.allclose(first, second, 0, (self.key.tolerance or 0) / 4))
 
-    def confirm(self, again: Declaration) -> None:
-        """Raise UsageError unless right answers pass and wrong ones fail.
-
-        `again` is the same declaration from another run of the notebook, as a student's would be.
-        """
-        exercise, seed = self.key.exercise, self.seed - 1
-        result = judge(exercise, probe(exercise, again.model, seed), seed)
-        if not result.passed:
-            raise again.error(f"the model answer fails its own key. {_seen(result)} {_UNSTEADY}")
-        if self.key.kind == "number" and not self._is_steady(again):
-            raise again.error(
-                "its value changes from one run of the notebook to the next, by over a quarter of "
-                "the tolerance. Use a longer simulation, or a wider tolerance."
-            )
-        for right in () if self.secret else again.right_answers:
-            result = judge(exercise, probe(exercise, right.answer, seed), seed)
-            if not result.passed:
-                raise again.error(
-                    f"{right.name} is declared right, but it disagrees with the model answer, so "
-                    f"one of the two is wrong. {_seen(result)}"
-                )
-        for at, (wrong, seen) in enumerate(() if self.secret else self._wrong):
-            if judge(exercise, seen, self.seed + 1 + at).passed:
-                raise again.error(
-                    f"{wrong.name} ({wrong.advice!r}) is declared wrong, but it passes. Add a case "
-                    "in which this mistake makes a larger difference, or ask for more `calls`."
-                )
-            for failure in seen.outcomes[:1]:
-                if isinstance(failure, Failure) and failure.kind == "error":
-                    raise again.error(
-                        f"{wrong.name} ({wrong.advice!r}) gives no results by which to recognise "
-                        f"the mistake: with {words.arguments(exercise.cases(self.rng)[0].args)}, "
-                        f"{failure.text}"
-                    )
-
-
-_UNSTEADY = (
-    "If it depends on data that a cell draws at random, give that cell a seed. If it keeps "
-    "something from one call to the next, it cannot serve as a model answer."
-)
+def read_results(key: Key, args: Arguments, results: list[Any]) -> _Parts:
+    assert key.exercise.reader
+    reading = key.exercise.reader(Case(args), sys.maxsize)
+    for result in results:
+        reading.add(result)
+    return reading.parts()
 
 
 def _kind(declaration: Declaration, form: forms.Form, random: bool) -> Any:
     if declaration.kind == "exercise":
         return "distribution" if random else "values"
     return "interval" if declaration.kind == "estimate" and form.parts else declaration.kind
-
-
-def _seen(result: Any) -> str:
-    return " ".join(result.seen).replace("our function", "our answer")
 
 
 def _usual_tolerance(parts: _Parts) -> float:

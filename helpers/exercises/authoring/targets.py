@@ -7,7 +7,7 @@ from scipy import stats
 
 from helpers.checks import words
 from helpers.checks.runs import Returned
-from helpers.exercises.declaration import Arguments, Declaration
+from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys.features import Figures
 from helpers.keys.intervals import WIDER, Target, ends
 from helpers.keys.key import KeyCase

@@ -1,17 +1,13 @@
 """The steps that a kernel takes to make a notebook's keys, between runs of the author's cells."""
 
-import inspect
 from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
 from helpers.errors import UsageError
-from helpers.exercises import sharpness
-from helpers.exercises.declaring import DECLARED
-from helpers.exercises.making import Maker
+from helpers.exercises.authoring import confirming, sharpness
+from helpers.exercises.authoring.declaring import DECLARED
+from helpers.exercises.authoring.making import Maker
 from helpers.keys.key import Key, KeyFile
 
 _settings: dict[str, Any] = {}
@@ -51,15 +47,10 @@ def make(name: str) -> None:
 def confirm(name: str, given: list[str], names: dict[str, Any]) -> str:
     """Test a key, and say what it does. `given` are the names that the students' cells define."""
     maker = _makers[name]
-    maker.confirm(DECLARED[name])
     key = maker.key
-    for label, function in () if maker.secret else _functions(given, names):
-        fits = key.parameters and len(inspect.signature(function).parameters) >= len(key.parameters)
-        if fits and judge(key.exercise, probe(key.exercise, function, 0, 2.0), 0).passed:
-            raise UsageError(
-                f"students would get `{label}`, which is itself a right answer to {name}. Move it "
-                "to a cell that begins with the line `# Staff only`."
-            )
+    confirming.confirm(maker, DECLARED[name])
+    if not maker.secret:
+        confirming.require_no_answer_given(key, given, names)
     counts = len(DECLARED[name].wrong_answers), len(DECLARED[name].right_answers)
     variants = " Its variants ({} wrong, {} right) are judged as declared.".format(*counts)
     lines = [f"{name}: {sharpness.summary(key)}{variants * any(counts)}"]
@@ -78,23 +69,6 @@ def _showing(key: Key, value: Any) -> Iterator[str]:
                 shown = [x for case in other.results for channel in case for x in channel[:10]]
             if any(x is not None and abs(x - value) <= (key.tolerance or 0) for x in shown):
                 yield name
-
-
-def _functions(given: list[str], names: dict[str, Any]) -> list[tuple[str, Any]]:
-    """The author's own functions among the given names, and in the author's given modules."""
-
-    def is_own(value: Any) -> bool:
-        module = value if isinstance(value, ModuleType) else inspect.getmodule(value)
-        file = Path(getattr(module, "__file__", None) or "/")
-        return getattr(module, "__name__", "") == "__main__" or file.is_relative_to(Path.cwd())
-
-    found = {name: names.get(name) for name in given if name not in DECLARED}
-    for name, module in list(found.items()):
-        if isinstance(module, ModuleType) and is_own(module):
-            found |= {f"{name}.{inner}": value for inner, value in vars(module).items()}
-    own = [(name, f) for name, f in found.items() if inspect.isfunction(f) and is_own(f)]
-    # One that calls an answer is only as right as the student makes it.
-    return [(name, f) for name, f in own if DECLARED.keys().isdisjoint(f.__code__.co_names)]
 
 
 def report(name: str) -> str:

@@ -15,9 +15,9 @@ from helpers.checks.evidence import Trial, examine
 from helpers.checks.observation import Failure, Outcome
 from helpers.checks.probe import draw_cases
 from helpers.checks.watchdog import Watchdog
-from helpers.exercises.declaration import Declaration
-from helpers.exercises.mutants import mutants
-from helpers.exercises.nearby import nearby
+from helpers.exercises.authoring.declaration import Declaration
+from helpers.exercises.authoring.mutants import mutants
+from helpers.exercises.authoring.nearby import nearby
 from helpers.keys.key import Key
 
 _ERRORS = (1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)

@@ -19,10 +19,11 @@ from helpers.checks.contract import Case, Draws, Exercise
 from helpers.checks.leftovers import Surroundings
 from helpers.checks.observation import Failure
 from helpers.checks.watchdog import Watchdog
-from helpers.exercises.declaration import Arguments, Declaration
+from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys import forms
 
 _TIMED_SECONDS = 0.04
+_GENERATORS = ("default_rng", "RandomState", "Random", "SystemRandom")
 
 
 class _Kept:
@@ -107,7 +108,8 @@ class Sampler:
             Watchdog().run(partial(model, rng=np.random.Generator(bits)))
         return int(bits.state["state"]["state"][3] - before)
 
-    def habits(self, cases: Sequence[Arguments]) -> Habits:
+    def habits(self, cases: Sequence[Arguments], results: Sequence[list[Any]]) -> Habits:
+        """`results` has some of the results in each case."""
         declaration = self.declaration
         if declaration.kind == "number":
             return Habits("none", [], False)
@@ -127,9 +129,12 @@ class Sampler:
             elsewhere |= bool(
                 first.states or first.other_generator or first.audit.used_random_module
             )
-            elsewhere |= first.audit.mentions_seeding and not first.used_rng
             reuses_seeds |= len(set(first.audit.seeds)) < len(first.audit.seeds)
             library += first.audit.library_calls
+        if not from_rng:
+            names = {name for part in listings(declaration.model) for name in part.code.co_names}
+            varied = any(repr(some[0]) != repr(other) for some in results for other in some[1:20])
+            elsewhere |= varied or not names.isdisjoint(_GENERATORS)
         if declaration.draws != "any" and (elsewhere or not from_rng):
             raise declaration.error("`draws` limits `rng`, so the model must draw only from that.")
         draws = "global" if elsewhere else declaration.draws if from_rng else "none"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.watchdog import CALL_SECONDS
-from helpers.exercises.declaration import Arguments, Declaration
+from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys import forms
 
 #: What a check aims to spend on an answer that is as quick as the model answer, and the most.
@@ -41,12 +41,14 @@ def plan(
     declaration: Declaration,
     form: forms.Form,
     timed: Sequence[tuple[Arguments, tuple[float, list[Any]]]],
+    declared: int,
     random: bool,
     draws: Callable[[Arguments], int],
 ) -> list[Plan]:
     """`timed` has each case, the time that one call took, and some of its results.
 
-    `draws` says how many random numbers a call takes.
+    The author's `declared` cases share the time, and any that the grader adds get as much again
+    each. `draws` says how many random numbers a call takes.
     """
     plans, seconds, numbers = [], 0.0, 0.0
     for args, (cost, results) in timed:
@@ -54,7 +56,7 @@ def plan(
         size = sum(len(values) for values, _ in channels) / len(results)
         sized = form.kind == "sequence" and np.all(channels[0][0] == _size(args))
         each = max(cost + _SECONDS_A_NUMBER * size, random and draws(args) / _DRAWS_A_SECOND)
-        plans.append(_plan(declaration, args, each, len(timed), sized) if random else Plan(args))
+        plans.append(_plan(declaration, args, each, declared, sized) if random else Plan(args))
         seconds, numbers = seconds + cost * plans[-1].calls, numbers + size * plans[-1].calls
     slowest, calls = max(cost for _, (cost, _) in timed), sum(each.calls for each in plans)
     if slowest > CALL_SECONDS / 4 or seconds > _MOST_SECONDS:

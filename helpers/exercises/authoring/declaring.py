@@ -12,7 +12,7 @@ import numpy as np
 from helpers.checks.contract import Draws, Exercise
 from helpers.checks.sources import ALLOWED
 from helpers.exercises import registry
-from helpers.exercises.declaration import Cases, Declaration
+from helpers.exercises.authoring.declaration import Cases, Declaration
 
 #: Every declaration that this process has run, by the name of its exercise.
 DECLARED: dict[str, Declaration] = {}
@@ -130,7 +130,7 @@ def _declare(declaration: Declaration) -> Declaration:
 
     @lru_cache(maxsize=1)
     def made(variants: tuple[int, ...]) -> Exercise:
-        from helpers.exercises.making import Maker
+        from helpers.exercises.authoring.making import Maker
 
         return Maker(declaration).key.exercise
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.exercises.declaration import Arguments
+from helpers.exercises.authoring.declaration import Arguments
 
 
 def nearby(cases: Sequence[Arguments], rng: np.random.Generator) -> Arguments:
