@@ -13,7 +13,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from helpers.checks.watchdog import CALL_SECONDS
-from helpers.course import editions, handed_out
+from helpers.course import assignment, editions, handed_out
 from helpers.errors import UsageError
 from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
 from helpers.grading.book.status import Standing
@@ -123,7 +123,7 @@ def grade(
         if download and all(file.litter for file in listed):
             raise UsageError(f"{download} holds no submissions.")
         existing.require_untouched(out, download, solutions, listed)
-        known = solved_units(solutions)
+        known = {name: _as_begun(unit, out) for name, unit in solved_units(solutions).items()}
         _require_solved(known.values(), out)
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
@@ -179,6 +179,18 @@ def grade(
                     f"Answers that are alike, for a person to look at: {pairs} in similar.csv."
                 )
             return Batch(standings, len(due), fates, changed, _outdated(standings, used), said)
+
+
+def _as_begun(unit: Unit, root: Path) -> Unit:
+    """A unit from format 2 keeps its cells' names, to which its marks are attached.
+
+    So its plain test cells go on waiting for a person, as they did in that format.
+    """
+    staged = root / "source" / unit.name / f"{unit.name}.ipynb"
+    if unit.assignment and staged.is_file() and unit.path.stem == unit.name:
+        cells = editions.read(staged).cells
+        return unit if any(map(assignment.origin, cells)) else replace(unit, assignment=None)
+    return unit
 
 
 def _remembered(course: store.Course) -> Path | None:

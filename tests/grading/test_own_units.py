@@ -9,8 +9,9 @@ import nbformat
 import pytest
 from nbformat import v4
 
+from helpers.grading.notebook import units
 from tests.grading.drafts import Draft
-from tests.grading.tools import feedback, grades, run, simcourse
+from tests.grading.tools import feedback, gradebook, grades, run, simcourse
 
 NAME, UNIT = "sample_wear", "20_wear"
 EXERCISES = f"""\
@@ -122,3 +123,21 @@ def test_a_hidden_tests_file_is_graded_with_and_an_unfinished_sheet_stops_nothin
     assert grades(tmp_path / "out")["right"]["score"] == "4"
     simcourse("gradescope", tmp_path / "a.zip", "--unit", 20, "--solutions", mine)
     assert "unit/expected.txt" in zipfile.ZipFile(tmp_path / "a.zip").namelist()
+
+
+def test_plain_tests_that_an_earlier_release_left_to_a_person_keep_their_marks(folder, tmp_path):
+    write_unit(mine := tmp_path / "mine", 4)
+    notebook = nbformat.read(mine / f"{UNIT}.ipynb", 4)
+    notebook.cells.append(_cell("assert True", grade_id="plain", grade=True, locked=True, points=2))
+    nbformat.write(notebook, mine / f"{UNIT}.ipynb")
+    words = "grade", folder / "in/right.ipynb", "--out", tmp_path / "course", "--solutions", mine
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            units, "_own_unit", lambda path, home: units.Unit(path, True, True, None, home)
+        )
+        simcourse(*words)
+    with gradebook(tmp_path / "course") as book:
+        book.find_grade("plain", UNIT, UNIT, "right").manual_score = 1.5
+        book.db.commit()
+    simcourse(*words, "--regrade")
+    assert grades(tmp_path / "course")["right"]["score"] == "5.5"
