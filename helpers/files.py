@@ -110,15 +110,15 @@ class Folder:
             advice = f"Nothing was written. Move {them} away, or choose another place to write to."
             raise UsageError("\n".join([*reasons[:10], advice]))
 
-    def write(self, path: Path, content: Content) -> None:
-        """Write one file. A user's own version of it is first renamed, and they are told so."""
+    def write(self, path: Path, content: Content, advice: str = "") -> None:
+        """Write one file. A user's own version is first renamed, and they are told `advice`."""
         if holds(path, content):
             self._note({path: content})
             return
         if self.is_ours(path):
             self._back_up(path)
         elif os.path.lexists(path):
-            self._keep(path)
+            self._keep(path, advice)
         self._note({path: content})
         write(path, content, self.private)
 
@@ -203,7 +203,7 @@ class Folder:
                 # The first newline ends a line that a full disk may have cut short.
                 record.write(_as_bytes("".join(["\n", *lines])))
 
-    def _keep(self, path: Path) -> None:
+    def _keep(self, path: Path, advice: str) -> None:
         # nbgrader takes every file that ends in .ipynb for a part of the submission.
         is_notebook = path.suffix == ".ipynb"
         name = f"{path.name}.yours" if is_notebook else f"{path.stem} (yours){path.suffix}"
@@ -211,6 +211,8 @@ class Folder:
         with _naming(path):
             path.rename(kept)
         _say(f"{path} is not as simcourse wrote it, so your version is kept as {kept.name}.")
+        if advice:
+            _say(advice)
 
     def _back_up(self, path: Path) -> None:
         name, content = self._name(path), path.read_bytes()

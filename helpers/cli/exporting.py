@@ -18,6 +18,7 @@ def _export(args: argparse.Namespace) -> int:
         out=args.out,
         feedback=args.feedback,
         penalty=args.penalty,
+        include_withdrawn=args.include_withdrawn,
     )
     print(export.export(request))
     return 0
@@ -32,6 +33,11 @@ def add(commands: options.Commands) -> None:
         "--penalty",
         choices=("ours", "lms"),
         help="who deducts for lateness; with lms, the scores are those before our penalty",
+    )
+    export.add_argument(
+        "--include-withdrawn",
+        action="store_true",
+        help="also send work that Moodle's worksheet does not show as submitted",
     )
     export.add_argument("--sheet", type=Path, metavar="FILE", help="a sheet from the LMS")
     export.add_argument("--column", metavar="NAME", help="the column of that sheet to fill")

@@ -45,7 +45,7 @@ def _term(grade: argparse.ArgumentParser) -> None:
     term.add_argument("--roster", type=Path, metavar="CSV", help="an LMS's export, or login,name")
     term.add_argument("--due", metavar="WHEN", help='such as "2026-10-04 23:59", or none')
     term.add_argument(
-        "--late-penalty", type=float, metavar="PERCENT", help="of the maximum, for each day begun"
+        "--late-penalty", metavar="PERCENT", help="of the maximum, for each day begun"
     )
     term.add_argument(
         "--extension",

@@ -8,18 +8,21 @@ import re
 import zoneinfo
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from helpers.errors import UsageError
 from helpers.grading.book import changes, deadlines, gradebook, roster, store, times
+from helpers.grading.book.clock import Clock
 from helpers.grading.book.deadlines import Deadline, Deadlines
 from helpers.grading.book.roster import Match, Person, Roster, folded
 from helpers.grading.book.submissions import Owner, Record
-from helpers.grading.intake import class_list
+from helpers.grading.intake import class_list, folders
+from helpers.grading.lms import column
 from helpers.grading.lms.hand_in_times import Times
 
 _DAYS = re.compile(r"\+?(\d{1,3}(?:\.\d+)?) ?(?:d|days?)?")
+_END_OF_DAY = re.compile(r"(?<![\d:+-])24:00(?::00)?")
 _LISTED = 8
 
 
@@ -39,20 +42,18 @@ class Terms:
         cls,
         roster_file: Path | None,
         due: str | None,
-        percent: float | None,
+        percent: str | None,
         extensions: Sequence[str],
         times_file: Path | None,
         zone: str | None,
     ) -> "Terms":
-        if percent is not None and not 0 <= percent <= 100:
-            raise UsageError(f"--late-penalty is a percentage from 0 to 100, not {percent:g}.")
         if zone and zone not in (zones := zoneinfo.available_timezones()):
             near = _near(zone, zones) or " Name one such as Europe/Berlin."
             raise UsageError(f"There is no time zone {zone!r}.{near}")
         return cls(
             class_list.read(roster_file) if roster_file else (),
             None if due is None else "" if due.lower() == "none" else _moment("--due", due),
-            percent,
+            None if percent is None else _percentage(percent),
             dict(map(_extension, extensions)),
             Times.read(times_file) if times_file else None,
             zone or "",
@@ -75,17 +76,35 @@ class Terms:
         """
         if (self.on_deadlines or self.hand_ins) and not (units or owners):
             raise UsageError("Say which unit that is for, with --units.")
-        if self.on_deadlines and self.due is None and not (dated or _has_due_date(course, units)):
+        dues = _due_dates(course)
+        dated = dated or (bool(dues) and dues.keys() >= set(units))
+        if self.on_deadlines and self.due is None and not dated:
             raise UsageError(f'There is no due date yet. Give one: --due "{times.EXAMPLE}".')
-        if zone := self.zone or deadlines.load(course).zone:
+        stored = deadlines.load(course)
+        if zone := self.zone or stored.zone:
             for when in self.due, *self.extensions.values():
                 _require_one_reading(when, zone)
+        if isinstance(self.due, datetime):
+            clock = Clock(zoneinfo.ZoneInfo(zone) if zone else self.due.tzinfo or UTC)
+            self._require_extensions_after(clock.instant(self.due.isoformat()), clock)
+        for unit in dues.keys() & set(units) if self.due is None else ():
+            self._require_extensions_after(dues[unit], stored.clock(unit))
         people = Roster(self.people) if self.people else roster.load(course)
+        if self.hand_ins:
+            _require_a_match(self.hand_ins, people, course, units, owners)
         known = {
             _whose(who, people, course, units, owners): what
             for who, what in self.extensions.items()
         }
         return replace(self, extensions=known)
+
+    def _require_extensions_after(self, due: datetime, clock: Clock) -> None:
+        for who, when in self.extensions.items():
+            if isinstance(when, datetime) and clock.instant(when.isoformat()) < due:
+                raise UsageError(
+                    f"--extension: {who} would have until {times.shown(when)}, which is before the "
+                    f"deadline of {times.shown(due.astimezone(clock.zone))}. Check the date."
+                )
 
     def enter(self, book: gradebook.Book, units: Collection[str]) -> list[str]:
         """Store the terms for these units, and return what to tell."""
@@ -142,9 +161,17 @@ def _reassigned(records: Sequence[Record], old: Roster, new: Roster) -> Iterator
             yield changes.Change(time, record.student, record.unit, *whose, why)
 
 
+def _percentage(text: str) -> float:
+    percent = column.amount(text.strip().removesuffix("%").strip())
+    if percent is None or not 0 <= percent <= 100:
+        raise UsageError(f"--late-penalty is a percentage from 0 to 100, not {text!r}.")
+    return percent
+
+
 def _moment(flag: str, text: str) -> datetime:
+    """All of the minute 23:59 is in time, so that deadline ends at 24:00."""
     try:
-        return times.moment(text)
+        return times.moment(_END_OF_DAY.sub("23:59", text))
     except ValueError as why:
         raise UsageError(f'{flag}: {text!r} {why}. Write it as "{times.EXAMPLE}".') from None
 
@@ -168,12 +195,35 @@ def _extension(text: str) -> tuple[str, float | datetime]:
     return who, float(days[1]) if (days := _DAYS.fullmatch(what)) else _moment("--extension", what)
 
 
-def _has_due_date(course: store.Course, units: Collection[str]) -> bool:
+def _due_dates(course: store.Course) -> dict[str, datetime]:
     if not (course.root / "gradebook.db").is_file():
-        return False
+        return {}
     with gradebook.opened(course) as book:
-        dated = {each.name for each in book.gradebook.assignments if each.duedate}
-    return dated.issuperset(units) and bool(dated)
+        dated = [each for each in book.gradebook.assignments if each.duedate]
+        return {each.name: each.duedate.replace(tzinfo=UTC) for each in dated}
+
+
+def _require_a_match(
+    hand_ins: Times,
+    people: Roster,
+    course: store.Course,
+    units: Collection[str],
+    owners: Collection[Owner],
+) -> None:
+    """If the unit is not named, it is one in which a student of the download has work."""
+    if len(units) > 1:
+        raise UsageError("--times is for one unit, so name only that with --units.")
+    coming = [Record(store.safe_name(o.label), "", o.name, o.system, o.key, "") for o in owners]
+    for record in coming:
+        record.known_as = "" if record.system else folders.person_in(record.key)
+    records, students = course.records(), {record.student for record in coming}
+    units = units or {record.unit for record in records if record.student in students}
+    records = [*coming, *(record for record in records if record.unit in units)]
+    if not any(hand_ins.rows_of(record, people.match(record)) for record in records):
+        raise UsageError(
+            "No row of the table given with --times matches a submission. Check that it is of this "
+            "assignment, and that its logins are on the roster or are the students of grades.csv."
+        )
 
 
 def _whose(

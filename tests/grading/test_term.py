@@ -146,6 +146,24 @@ def test_times_come_from_a_worksheet_and_belong_to_one_file(course, tmp_path):
     assert "No student of this unit" in simcourse(*words, status=2)
 
 
+@pytest.mark.parametrize("told_before", [True, False])
+def test_withdrawn_work_keeps_its_mark_and_is_exported_only_on_request(course, told_before):
+    sheet = WORKSHEET.replace("Submitted for grading", "Draft (not submitted)")
+    sheet += "Participant 57,Bea Black,bb1@example.org,No submission,,12.00,-,-\n"
+    (course.parent / "w.csv").write_text(sheet)
+    words = "export", course, "--to=moodle", "--out=out.csv", "--feedback=back.zip"
+    if told_before:
+        again("--times", "w.csv")
+        moe = grades(course)["Moe Dell_55"]
+        assert (moe["score"], moe["status"]) == ("3.8", "needs_review")
+        (course.parent / "w.csv").write_text(sheet.replace("Draft", "Submitted"))
+    assert "reopened (1): Moe Dell_55" in simcourse(*words, "--sheet=w.csv")
+    assert [row["Full name"] for row in table(course.parent / "out.csv")] == ["Bea Black"]
+    assert b"Moe Dell" not in (course.parent / "back.zip").read_bytes()
+    simcourse(*words, "--sheet=w.csv", "--include-withdrawn")
+    assert len(table(course.parent / "out.csv")) == 2
+
+
 def test_a_new_roster_corrects_the_term_and_keeps_the_work_of_those_who_left(course, tmp_path):
     mended = ROSTER.replace("name", "name,also").replace("None", "None,stranger")
     (tmp_path / "class.csv").write_text(mended.replace("bb1,Bea Black", "new8,Ned New"))
@@ -170,6 +188,10 @@ def test_a_new_roster_corrects_the_term_and_keeps_the_work_of_those_who_left(cou
         (["--late-penalty", "nan"], "from 0 to 100"),
         (["--extension", "bb22=1"], "Did you mean bb2"),
         (["--extension", "bb2"], "LOGIN=DAYS"),
+        (["--extension", "bb2=2026-09-10 12:00", "--units", "7"], "before the deadline of Sun 4"),
+        (["--extension", "bb2=2025-10-09 12:00", *DUE], "before the deadline of Sun 4"),
+        (["--times", "next week.csv"], "No row of the table"),
+        (["--times", "worksheet.csv", "--units", "6", "7"], "for one unit"),
         (["--timezone", "Europe/Berlim"], "Europe/Berlin"),
         (["--times", "class.csv"], "login,time"),
         (["--roster", "in/stranger.ipynb"], "stranger.ipynb"),
@@ -181,6 +203,7 @@ def test_bad_input_changes_nothing(course, tmp_path, words, cause):
         return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
 
     Draft.blank().save(tmp_path / "in/stranger.ipynb")
+    (tmp_path / "next week.csv").write_text(WORKSHEET.replace("Participant ", "Participant 2"))
     before = contents()
     for out in "course", "new":
         said = simcourse("grade", "in", "--out", out, *words, status=2)

@@ -34,6 +34,10 @@ _ASK_FOR_OVERRIDE = (
     "The LMS calls others late but not this student, who may have another due date there. Give "
     "that with --extension, or confirm the penalty with an extension of 0 days."
 )
+_ASK_IF_EARLY = (
+    "Its time is so long before the due date that the year may be wrong, or day and month swapped. "
+    "Correct it with --times, or confirm it with an extension of 0 days."
+)
 
 
 @dataclass
@@ -242,8 +246,16 @@ def timings(
             # Canvas gives no due dates, so that an override shows only as a missing LATE.
             if timing.days and told is None and record.system in flagging and not record.late:
                 timing = replace(timing, doubt=_ASK_FOR_OVERRIDE)
+            if told is None and timing.time and _is_too_early(timing.time, timing.due):
+                timing = replace(timing, doubt=_ASK_IF_EARLY)
             found[record.student, unit] = timing
     return found
+
+
+def _is_too_early(time: datetime, due: datetime) -> bool:
+    """Whether it is earlier than a term is long, or is more likely a late time that was swapped."""
+    swapped = time.replace(month=time.day, day=time.month) if time.day <= 12 else time
+    return due - time > timedelta(days=150) or timedelta() < swapped - due < due - time
 
 
 def enforce(book: Book, records: Sequence[Record], matches: Matches) -> None:

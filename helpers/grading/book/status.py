@@ -214,7 +214,12 @@ def _others(students: Sequence[str], student: str) -> str:
 
 
 def _time_doubts(record: Record, timing: Timing | None, others_are_timed: bool) -> Iterator[str]:
-    """Why this may not be the newest file, or its penalty may be wrong."""
+    """Why this may not be the file that counts, or its penalty may be wrong."""
+    if record.withdrawn:
+        yield (
+            "Moodle's worksheet shows this work as removed, as a draft or as reopened. It keeps "
+            "its mark, but is exported only with --include-withdrawn."
+        )
     if record.displaced:
         yield (
             "This file may be older than the one that it replaced. To settle that, grade a fresh "

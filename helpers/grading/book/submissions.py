@@ -125,6 +125,7 @@ class Record:
     displaced:   the content that this file replaced, if that may be the newer of the two.
     lms_due:     this student's due date in the LMS; `extension`, the end of their extension there.
     sheet_saved: the date of the newest worksheet's file; `old_sheet`, if an older one changed them.
+    withdrawn:   the newest worksheet shows the work as removed, as a draft or as reopened.
     """
 
     student: str
@@ -162,6 +163,7 @@ class Record:
     extension: str = ""
     sheet_saved: float = 0.0
     old_sheet: bool = False
+    withdrawn: bool = False
 
     @property
     def time(self) -> str:
@@ -199,6 +201,7 @@ class Record:
         self.known_as = self.known_as or stored.known_as
         self.lms_due, self.extension = stored.lms_due, stored.extension
         self.sheet_saved, self.old_sheet = stored.sheet_saved, stored.old_sheet
+        self.withdrawn = stored.withdrawn
         same = (stored.original, stored.files) == (self.original, self.files)
         self.current = stored.current and same and stored.problem == self.problem
         if not same:

@@ -17,6 +17,9 @@ from helpers.grading.intake.owners import attribute
 from helpers.grading.notebook.ipynb import Unreadable
 from helpers.grading.notebook.units import Unit
 
+#: These keep every attempt, so a later one may be seen to lack a notebook.
+_KEEP_ATTEMPTS = ("blackboard", "brightspace")
+
 
 @dataclass
 class _Pile:
@@ -133,6 +136,8 @@ class _Intake:
             newest, older = counted[-1], [c for c in attempts if c not in counted]
             uses |= self._add_files(record, pile, newest)
             history.remember(record, self._versions(pile, older))
+            self._count_later_files(record, pile, newest)
+            self._keep_earlier_notebook(record, newest)
             if unit != NO_UNIT and any(other.age > newest.age for other in unknown):
                 record.concerns.append("A newer file, of no known unit, could not be graded.")
             use = self._enter(record, newest)
@@ -141,6 +146,8 @@ class _Intake:
                 own = (
                     candidate.problem and use == "graded" and f"not graded: it {candidate.problem}"
                 )
+                if own and candidate.problem == candidates.NO_NOTEBOOK and not record.problem:
+                    own = "added to the notebook of an earlier attempt"
                 yield Fate(candidate.handed.file.path, student, unit, own or use)
             for candidate in older:
                 yield Fate(candidate.handed.file.path, student, unit, "ignored: older attempt")
@@ -208,6 +215,33 @@ class _Intake:
         record.content = history.content_of(record, self.course.root)
         return uses
 
+    def _count_later_files(self, record: Record, pile: _Pile, notebook: Candidate) -> None:
+        """Files of an attempt after the last notebook are beside it, so it takes their time."""
+        last = max(pile.files, key=lambda handed: (not handed.receipt, handed.attempt))
+        latest = max(candidate.handed.attempt for candidate in pile.candidates)
+        if record.system in _KEEP_ATTEMPTS and last.attempt > latest == notebook.handed.attempt:
+            history.remember(record, self._versions(pile, [notebook]))
+            record.attempt, record.handed_in = last.attempt, last.time
+            _tell_of_later_file(record, last.name)
+
+    def _keep_earlier_notebook(self, record: Record, newest: Candidate) -> None:
+        """If the download has only an attempt with no notebook, the course may have one."""
+        stored = self.course.find(record.student, record.unit)
+        if newest.problem != candidates.NO_NOTEBOOK or record.unit not in self.meant:
+            return
+        if stored is None or stored.problem:
+            return
+        if record.attempt < stored.attempt if record.attempt else record.dated < stored.dated:
+            return
+        keep, handed = partial(self.course.keep, record.student), newest.handed
+        own, _ = extras.choose([handed], handed, keep, self.assignments.get(record.unit))
+        record.files = stored.files | record.files | own
+        record.apart += [] if own else [handed.file.path]
+        record.original, record.filename = stored.original, stored.filename
+        record.problem, record.unreadable = "", False
+        record.content = history.content_of(record, self.course.root)
+        _tell_of_later_file(record, handed.name)
+
     def _versions(self, pile: _Pile, older: list[Candidate]) -> Iterator[Version]:
         """The older attempts in this download that have a time of their own."""
         for candidate in older:
@@ -247,7 +281,7 @@ class _Intake:
         if record != stored:
             self.course.put(record)
             self._no_longer_stray(record)
-        return f"not graded: it {newest.problem}" if newest.problem else "graded"
+        return f"not graded: it {newest.problem}" if newest.problem and record.problem else "graded"
 
     def _no_longer_stray(self, record: Record) -> None:
         for unit in self.flagged.get(record.student, set()) - {record.unit}:
@@ -294,6 +328,17 @@ class _Intake:
         if text not in record.concerns:
             record.concerns.append(text)
         self.course.put(record)
+
+
+def _tell_of_later_file(record: Record, name: str) -> None:
+    record.notes.append(
+        f"The last attempt has {name} but no notebook of this unit, so the earlier notebook was "
+        "graded. Any new file counts as a part of it."
+    )
+    record.concerns.append(
+        "The last attempt has no notebook. Check that the earlier one should count, and that any "
+        "late penalty is fair."
+    )
 
 
 def _listed(units: Collection[str]) -> str:

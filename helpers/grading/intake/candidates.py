@@ -14,8 +14,7 @@ from helpers.grading.notebook import ipynb, units
 from helpers.grading.notebook.units import Unit
 
 _INSTEAD_OF_A_NOTEBOOK = (".pdf", ".html", ".htm", ".py", ".doc", ".docx", ".zip")
-#: These keep every attempt, so a later one may be seen to lack a notebook.
-_KEEP_ATTEMPTS = ("blackboard", "brightspace")
+NO_NOTEBOOK = "is not a notebook, and none came with it"
 #: With more untouched units than this beside their work, a student has handed in a whole folder.
 _MOST_UNTOUCHED = 2
 _NO_SOLUTION = (
@@ -134,26 +133,25 @@ def among(
         found = worked
     apart = {c.unit for c in found if not c.content.beside and not c.problem}
     found = [c for c in found if not (c.content.beside and c.unit in apart)]
-    # An attempt with no notebook in it, such as a PDF alone, is an attempt all the same.
     if found:
-        latest = max(candidate.handed.attempt for candidate in found)
-        works = [h for h in works if h.owner.system in _KEEP_ATTEMPTS and h.attempt > latest]
-    elif not pile[0].owner.system:
+        return found
+    # An attempt with no notebook in it, such as a PDF alone, is an attempt all the same.
+    if not pile[0].owner.system:
         works = [
             h
             for h in works
             if len(h.file.parts) > h.depth + 1 or h.name.lower().endswith(_INSTEAD_OF_A_NOTEBOOK)
         ]
-    if not (works := works or ([] if found or not pile[0].owner.system else pile)):
-        return found
+    if not (works := works or (pile if pile[0].owner.system else [])):
+        return []
     last = max(works, key=lambda handed: (handed.attempt, handed.file.modified))
     unit = units.guess(last.name, "", known)
-    problem = last.file.problem or "is not a notebook, and none came with it"
+    problem = last.file.problem or NO_NOTEBOOK
     problem = (
         "is the LMS's or a teacher's, and no notebook came with it" if last.receipt else problem
     )
     content = Content(unit.name if unit else NO_UNIT, problem, unreadable=True)
-    return [*found, Candidate(last, content, content.unit)]
+    return [Candidate(last, content, content.unit)]
 
 
 def order(candidate: Candidate) -> tuple[object, ...]:

@@ -36,7 +36,7 @@ class Column:
 
     header:  the rows at the top of the import file. The grade is in the cell numbered `place`.
     maximum: the points that the LMS gives the column, if a sheet says.
-    guessed: nothing names the column, and it was chosen as the only assignment in the sheet.
+    guessed: the user did not name the column, and its title is not the unit's name.
     capped:  the LMS skips a grade above the maximum.
     quoted:  the LMS wants quotation marks around every cell.
     """
@@ -94,20 +94,25 @@ def choose(sheet: Sheet, names: dict[int, str], wanted: str | None, unit: str) -
     begins = re.compile(re.escape(start) + r"(?!(?<=\d)\.?\d)")
     found = exact or [place for place in names if begins.match(sheet.header[place])]
     if len(found) == 1:
-        return found[0], False
+        return found[0], not (wanted or exact)
+    cause = "Say which assignment with --column."
     if not wanted and len(names) == 1:
         ((place, name),) = names.items()
-        return place, _words(name).isdisjoint(_words(unit))
-    cause = "Say which assignment with --column."
+        if not _numbers(unit) or _numbers(name) <= _numbers(unit):
+            return place, True
+        raise UsageError(
+            f'The only assignment in the sheet is "{name}", which has another number than {unit}. '
+            "If it is the right one all the same, name it with --column."
+        )
     if wanted and not found:
         cause = f'No column that can take grades has a title that starts with "{wanted}".'
     titles = ", ".join(sheet.header[place] for place in found or names)
     raise UsageError(f"{cause} The choices are: {titles}.")
 
 
-def _words(name: str) -> set[str]:
-    """The numbers and longer words, by which "HW7" and "Poisson" name 07_poisson_process."""
-    return set(re.findall(r"[1-9]\d*|[^\W\d_]{4,}", name.casefold()))
+def _numbers(name: str) -> set[int]:
+    """The numbers that may count an assignment. A longer one is a year or the code of a course."""
+    return {int(digits) for digits in re.findall(r"\d+", name) if int(digits) < 100}
 
 
 def require_points(sheet: Sheet, place: int) -> None:

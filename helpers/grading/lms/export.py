@@ -37,6 +37,7 @@ class Request:
     out: Path | None
     feedback: Path | None
     penalty: str | None
+    include_withdrawn: bool = False
 
     @property
     def destinations(self) -> list[Path]:
@@ -67,9 +68,13 @@ def export(request: Request) -> str:
         logged = len(changes.log(course))
         everyone = publish.publish(book)
         units = _choose(everyone, request.units)
+        units, left_out = (units, "") if request.include_withdrawn else _submitted(units, sheet)
         # Everything is prepared first, so that a refusal leaves no file behind.
-        imports = _imports(request, request.system, units, sheet) if request.system else {}
-        packed = _pack(course, request.system, units, sheet) if request.feedback else None
+        try:
+            imports = _imports(request, request.system, units, sheet) if request.system else {}
+            packed = _pack(course, request.system, units, sheet) if request.feedback else None
+        except UsageError as error:
+            raise UsageError(publish.printable([*str(error).splitlines(), left_out])) from None
         lines = []
         for path, grades in imports.items():
             lines += _write_grades(course, path, grades)
@@ -84,7 +89,7 @@ def export(request: Request) -> str:
             sent += packed.standings
         changed = publish.change_lines(changes.log(course)[logged:])
     concerned = [s for s in everyone if s.record.unit in (*units, NO_UNIT)]
-    return publish.printable([*lines, *_cautions(request, concerned, sent), *changed])
+    return publish.printable([*lines, left_out, *_cautions(request, concerned, sent), *changed])
 
 
 def _choose(everyone: Sequence[Standing], units: Sequence[str]) -> _Units:
@@ -92,6 +97,26 @@ def _choose(everyone: Sequence[Standing], units: Sequence[str]) -> _Units:
         raise UsageError("Nothing in this course has been graded; grades.csv says why.")
     names = editions.named(units, known) or known
     return {name: [s for s in everyone if s.record.unit == name] for name in names}
+
+
+def _submitted(units: _Units, sheet: Sheet | None) -> tuple[_Units, str]:
+    """Count withdrawn work as not handed in, and say whose that is."""
+    handed_in = [s for some in units.values() for s in some if not s.missing]
+    worksheet = moodle.Worksheet(sheet, handed_in) if sheet else None
+    withdrawn = {
+        (s.record.unit, s.record.student): replace(s, marks=None, missing=True)
+        for s in handed_in
+        if s.record.withdrawn or (worksheet and worksheet.is_withdrawn(s.record, s.people))
+    }
+    said = listing(
+        "Left out unless you add --include-withdrawn, as Moodle's worksheet shows their work as "
+        "removed, as a draft or as reopened",
+        [student for _, student in withdrawn],
+    )
+    return {
+        unit: [withdrawn.get((unit, s.record.student), s) for s in some]
+        for unit, some in units.items()
+    }, said
 
 
 def _require_one(units: _Units) -> None:
@@ -115,7 +140,7 @@ def _imports(
             )
         if sheet:
             column = lms.from_sheet(sheet, request.column, standings)
-            if not any(column.accounts_of(s) for s in standings if not s.missing):
+            if not any(column.accounts_of(s) for s in standings if s.record.filename):
                 raise UsageError("No student of this unit is in the sheet. Is it of this course?")
             imports[path] = Import(column, standings, "they were not found in the sheet")
         else:

@@ -30,7 +30,7 @@ class Packed:
 def form_for(standings: Sequence[Standing]) -> str:
     """That of the LMS which most of the work came from."""
     systems = [s.record.system.removesuffix("-anonymous") for s in standings if not s.missing]
-    return max(sorted(set(systems)), key=systems.count)
+    return max(sorted(set(systems)), key=systems.count, default="")
 
 
 def pack(

@@ -51,7 +51,7 @@ class Import:
                 self.entries.append(entries[0])
         if column.guessed and any(entry.replaces for entry in self.entries):
             raise UsageError(
-                f'The only assignment in the sheet is "{column.title}", and it already holds other '
+                f'The column "{column.title}" is only a guess, and it already holds other '
                 f"grades. If {self.unit} is to replace them, name that column with --column."
             )
 
@@ -101,7 +101,7 @@ class Import:
         return text.getvalue().encode()
 
     def description(self) -> Iterator[str]:
-        guess = " It was chosen only because the sheet has no other assignment, so check it."
+        guess = " This is a guess, as --column was not given, so check it."
         yield f'Column: "{self.column.title}".{guess if self.column.guessed else ""}'
         yield f"Scale: {self._scale()}"
         yield listing(

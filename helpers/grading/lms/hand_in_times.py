@@ -89,13 +89,16 @@ class Times:
         remarks: dict[str, list[str]] = {}
         for record, dates in listed:
             if self.login is None:
+                if self.saved >= record.sheet_saved:
+                    people = matches[record.student, record.unit].people
+                    record.withdrawn = self._worksheet.is_withdrawn(record, people)
                 self._enter_due_dates(record, dates, behind)
             if dates.time and (remark := self._enter_time(record, dates.time, clock)):
                 remarks.setdefault(remark, []).append(record.student)
         for remark, students in remarks.items():
             yield f"  {remark}: {', '.join(students)}."
 
-    def _rows_of(self, record: Record, match: Match) -> list[Row]:
+    def rows_of(self, record: Record, match: Match) -> list[Row]:
         if self.login is None:
             return self._worksheet.rows_of(record, match.people)
         names = names_of(record, match)
@@ -103,7 +106,7 @@ class Times:
 
     def _unmatched(self, records: Sequence[Record], matches: Matches) -> list[str]:
         """Whose rows have a time but no submission, which a mistyped login leads to."""
-        used = {tuple(row) for r in records for row in self._rows_of(r, matches[r.student, r.unit])}
+        used = {tuple(row) for r in records for row in self.rows_of(r, matches[r.student, r.unit])}
         whose = (self.sheet.columns(["Full name"]) or [0])[0] if self.login is None else self.login
         return [
             tidy(row[whose]) or "(blank)"
@@ -113,7 +116,7 @@ class Times:
 
     def _dates_of(self, record: Record, match: Match, clock: Clock) -> Dates | None:
         """A team has a row for each member, and gets the latest of their dates."""
-        rows = self._rows_of(record, match)
+        rows = self.rows_of(record, match)
         for at in class_list.emails(self.sheet) if self.login is None and len(rows) == 1 else ():
             record.known_as = rows[0][at].strip()
         columns = zip(*(_dates(self.sheet, self.time, row) for row in rows))

@@ -27,6 +27,7 @@ FEEDBACK = 'In the Moodle assignment, choose "Upload multiple feedback files in 
 _MODIFIED = "Last modified (grade)"
 _DATE = re.compile(r"-|.*\d:\d\d.*|.*\b20\d\d,? .*")
 _NO = ("no", "nein", "non", "não", "nee", "nej", "nie")
+_NOT_SUBMITTED = ("No submission", "No attempt", "Draft", "Reopened")
 _UPLOAD = (
     'In the Moodle assignment, choose "Upload grading worksheet", before you upload any feedback. '
     "Moodle skips a student whose record has changed since the date in this file, unless you tick "
@@ -92,6 +93,19 @@ class Worksheet:
         if own and matching.reassigned(record, people):
             return self._listing.rows_of(record, people)
         return own or self._members(record.name)
+
+    def is_withdrawn(self, record: Record, people: Sequence[Person]) -> bool:
+        """Whether work that was downloaded from Moodle is no longer submitted there."""
+        rows = self.rows_of(record, people) if record.system == "moodle" else []
+        return bool(rows) and all(map(self._shows_no_submission, rows))
+
+    def _shows_no_submission(self, row: Row) -> bool:
+        """In another language, the only sign is that the submission has no date."""
+        if self.sheet.columns(["Grade"]) or self.grade is None:
+            statuses = [row[at].strip() for at in self.sheet.columns(["Status"])]
+            return any(status.startswith(_NOT_SUBMITTED) for status in statuses)
+        dates = self._dates(self.grade + 1, len(self.sheet.header))
+        return len(dates) > 1 and row[dates[0]].strip() == "-"
 
     def _is_participant(self, row: Row, record: Record) -> bool:
         """The name must agree too. In blind marking it is "Participant"."""

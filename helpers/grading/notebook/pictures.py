@@ -16,6 +16,8 @@ Picture = tuple[str, str]
 Attachments = dict[str, dict[str, str]]
 
 SVG = "image/svg+xml"
+#: The type of a file that has no bytes, whatever its name says.
+EMPTY = "inode/x-empty"
 #: The types that every browser shows, by the suffix of a file, in order of preference.
 TYPES = {
     ".gif": "image/gif",
@@ -75,6 +77,8 @@ def best(bundle: Mapping[str, str]) -> Picture | None:
 
 def notice(kind: str, data: str) -> str:
     """Why this picture cannot be shown, or "" if it can."""
+    if kind == EMPTY:
+        return "[A picture was handed in, but its file is empty (0 bytes).]"
     if kind not in TYPES.values():
         return f"[The notebook holds a file of the type {kind} here, which cannot be shown.]"
     return "" if data else "[The notebook holds a picture here, but its data are damaged.]"

@@ -17,7 +17,8 @@ _LARGEST_SHOWN = 20_000_000
 def load(course: store.Course, record: Record) -> dict[str, Any]:
     """A picture that a written answer names is attached to that answer.
 
-    Under "enclosed" are the `names` of all the files, and the `pictures` that no answer names.
+    Under "enclosed" are the `names` of all the files, and the `pictures` that no answer names,
+    with `notices` in place of those that cannot be shown.
     """
     details = json.loads(course.details_path(record).read_bytes())
     photos = _photos(course, record)
@@ -30,15 +31,17 @@ def load(course: store.Course, record: Record) -> dict[str, Any]:
                 work.setdefault("attachments", {}).setdefault(name, dict([photos[name]]))
                 unplaced.pop(name, None)
     names = [*record.files, *(PurePosixPath(path).name for path in record.apart)]
-    return details | {"enclosed": {"names": names, "pictures": list(unplaced.values())}}
+    shown, notices = pictures.sort_out(list(unplaced.values()))
+    return details | {"enclosed": {"names": names, "pictures": shown, "notices": notices}}
 
 
 def _photos(course: store.Course, record: Record) -> dict[str, pictures.Picture]:
     found = {}
     for name, place in record.files.items():
         kind, path = pictures.TYPES.get(PurePosixPath(name).suffix.lower()), course.root / place
-        if kind and path.is_file() and 0 < path.stat().st_size <= _LARGEST_SHOWN:
-            found[name] = kind, base64.b64encode(path.read_bytes()).decode()
+        if kind and path.is_file() and path.stat().st_size <= _LARGEST_SHOWN:
+            data = base64.b64encode(path.read_bytes()).decode()
+            found[name] = kind if data else pictures.EMPTY, data
     return found
 
 

@@ -36,8 +36,10 @@ def _of_unit(stored: deadlines.Deadlines, unit: str, standings: list[Standing]) 
     yield f"{unit} is due {shown(due)}, with {rate}.{count}"
     yield from _on_the_zone(stored, unit)
     for who, extension in deadline.extensions.items():
-        if extension:
-            yield f"  {who} has until {shown(deadlines.extended(due, extension, clock))}."
+        if (until := deadlines.extended(due, extension, clock)) > due:
+            yield f"  {who} has until {shown(until)}."
+        elif extension:
+            yield f"  The extension of {who} has no effect, as it does not end after the deadline."
     own = [(r, t) for r, t in timed if r.lms_due or r.extension]
     own = [(r, t) for r, t in own if t.due.timestamp() != due.timestamp()]
     for record, timing in own[:_LISTED]:
@@ -47,8 +49,8 @@ def _of_unit(stored: deadlines.Deadlines, unit: str, standings: list[Standing]) 
     for record, timing in timed:
         given = [clock.instant(text) for text in (record.lms_due, record.extension) if text]
         if timing.days and given and max(given) > timing.due:
-            until = shown(max(given))
-            yield f"  The LMS gives {record.student} until {until}, but --extension counts."
+            latest = shown(max(given))
+            yield f"  The LMS gives {record.student} until {latest}, but --extension counts."
     if untimed := [record for record, timing in timed if timing.time is None]:
         advice = _WHERE_TIMES_ARE.get(untimed[0].system, "Give them with --times.")
         flagged = sum(record.late for record in untimed)

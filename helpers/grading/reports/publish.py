@@ -26,10 +26,16 @@ _GRADES = [
 _WITH_DEADLINES = ["late_penalty", "days_late", "handed_in", "due"]
 _WITH_ROSTER = ["login"]
 _SCORES = "student,unit,exercise,score,max_score,reason"
+_EDITS_ARE_NOT_USED = (
+    "Scores that were changed in that file are not used, and are not exported. To change a mark, "
+    "use `simcourse mark` or nbgrader's Formgrader. To waive a late penalty, use `simcourse grade` "
+    "with --extension."
+)
 
 
 def _write_table(course: store.Course, name: str, rows: Sequence[Sequence[str]]) -> None:
-    course.files.write(course.root / name, spreadsheets.encode(rows))
+    advice = _EDITS_ARE_NOT_USED if name in ("grades.csv", "scores.csv", "totals.csv") else ""
+    course.files.write(course.root / name, spreadsheets.encode(rows), advice)
 
 
 def write_fates(course: store.Course, fates: Sequence[Fate]) -> None:

@@ -32,7 +32,8 @@ def notebook(course: store.Course, standing: Standing) -> str:
         cells.append(v4.new_markdown_cell("## Other cells that you added or changed"))
         cells += [_work(work) for work in details["others"]]
     if (files := details["enclosed"]) and files["names"]:
-        listed = harmless.markdown(", ".join(files["names"]), {}, files["pictures"])["source"]
+        text = "\n\n".join([", ".join(files["names"]), *files["notices"]])
+        listed = harmless.markdown(text, {}, files["pictures"])["source"]
         cells.append(v4.new_markdown_cell(f"## Files that came with your notebook\n\n{listed}"))
     language = {"language_info": {"name": "python"}}
     return nbformat.writes(v4.new_notebook(cells=cells, metadata=language))

@@ -93,7 +93,7 @@ class Term:
         course = self.book.course
         download = self.download(download) if isinstance(download, dict) else download
         times = self.table(times) if isinstance(times, str) else times
-        terms = Terms.read(None, due, due and 10, [extension] if extension else [], times, zone)
+        terms = Terms.read(None, due, due and "10", [extension] if extension else [], times, zone)
         if download:
             with files.listing(download, course.root) as listed:
                 attempts.take_in(listed, True, [self.unit], course)
@@ -273,6 +273,57 @@ def test_a_changed_file_beside_the_notebook_is_late_but_a_remark_is_not(term):
     handed[blackboard(second, ".txt")] = "Name: Bea Black (bb1)\nComments:\nHere it is again.\n"
     assert term.grade(handed, due=DUE) == (0, False)
     assert term.grade(handed | {blackboard(second, "_data.csv"): "2"}) == (1, False)
+
+
+@pytest.mark.parametrize("has_every_attempt", [True, False])
+def test_a_forgotten_file_that_comes_alone_joins_the_earlier_notebook(term, has_every_attempt):
+    first = {blackboard("2026-10-04 12:00"): work("A")}
+    term.grade(first, due=DUE)
+    later = (first if has_every_attempt else {}) | {blackboard("2026-10-06 12:00", "_p.png"): "x"}
+    later["HW_al_attempt_2026-10-04-12-00-00_hw.ipynb"] = work("B")
+    for download in later, later, first:
+        assert term.grade(download) == (2, True) and term.counts() == work("A")
+        record = term.last.record
+        assert not record.problem and [*record.files] == ["p.png"] and "p.png" in record.notes[0]
+    assert term.grade(later | {blackboard("2026-10-07 12:00"): work("A")}) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("notebook", "picture"),
+    [(MOODLE, MOODLE.replace("hw.ipynb", "p.png")), ("al_101_9001_hw.ipynb", "al_101_9002_p.png")],
+)
+def test_a_file_that_replaces_the_notebook_in_the_lms_takes_no_score_away(term, notebook, picture):
+    term.grade({notebook: work("A")}, due=DUE)
+    classmate = {"Aa_9_assignsubmission_file_/hw.ipynb": work("B")}
+    assert term.grade({picture: "x"} | classmate)[1] and term.counts() == work("A")
+    assert not term.last.record.problem and [*term.last.record.files] == ["p.png"]
+
+
+@pytest.mark.parametrize("word", ["No submission - Overdue", "Draft (not submitted)", "Reopened"])
+def test_withdrawn_work_is_flagged_until_a_later_worksheet_has_it(term, word):
+    old = term.table(submitted := moe("2026-10-04 10:00"))
+    assert term.grade({MOODLE: work("A")}, old, DUE) == (0, False)
+    assert term.grade(times=moe("").replace("Submitted", word)) == (0, True)
+    assert term.grade({MOODLE: work("A")}, old) == (0, True)
+    assert term.grade(times=submitted) == (0, False)
+
+
+def test_a_deadline_at_24_00_is_the_end_of_that_day(term):
+    assert (
+        term.grade({blackboard("2026-10-04 23:59:59"): work("A")}, due="2026-10-04 24:00")[0] == 0
+    )
+    assert term.grade({blackboard("2026-10-05 00:00:01"): work("B")})[0] == 1
+
+
+@pytest.mark.parametrize("text", ["7.5", "7.5%", "7,5 %"])
+def test_a_penalty_may_be_written_as_a_percentage(text):
+    assert Terms.read(None, None, text, [], None, None).percent == 7.5
+
+
+def test_an_extension_that_the_deadline_has_passed_is_said_to_have_no_effect(term):
+    term.grade({"ana.ipynb": work("A")}, due=DUE, extension="ana=2026-10-06 12:00")
+    term.grade(due="2026-10-08 12:00")
+    assert "extension of ana has no effect" in term.said
 
 
 def test_canvas_says_what_came_in_time(term):

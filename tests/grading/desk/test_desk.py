@@ -326,9 +326,9 @@ class Marker:
         return self.press()
 
     def press(self, *keys):
-        """Each key once the page is ready, and after a second to read. Returns who is shown."""
+        """Each key once the page is ready, and after time to read. Returns who is shown."""
         for key in keys:
-            self.page.evaluate("window.skipped += 1000")
+            self.page.evaluate("window.skipped += 2000")
             self.page.keyboard.press(key)
             self.page.wait_for_selector("body[aria-busy=false]")
         self.page.wait_for_selector("body[aria-busy=false]")
@@ -336,9 +336,13 @@ class Marker:
         return next((name for name, word in WORDS.items() if word in text), None)
 
     def type(self, text):
-        """Read for a second, and then type without a pause, whether the page is ready or not."""
-        self.page.evaluate("window.skipped += 1000")
+        """Read for two seconds, and then type without a pause, whether the page is ready or not."""
+        self.page.evaluate("window.skipped += 2000")
         self.page.keyboard.type(text)
+        return self.press()
+
+    def choose(self, label):
+        self.page.get_by_role("button", name=label).click()
         return self.press()
 
     def sees(self, where, text):
@@ -429,13 +433,13 @@ def test_doubled_and_held_keys_mark_only_the_answer_that_was_seen(marker, course
     marker.sees("#alert", "before an answer could be read")
     page.keyboard.type("1")
     assert marker.type("0\n\n") == second  # this mark was begun too early
-    page.evaluate("window.skipped += 1000")
+    page.evaluate("window.skipped += 2000")
     for key in "1", "Enter":
         for _ in range(5):
             page.keyboard.down(key)
         page.keyboard.up(key)
     third = marker.press()
-    page.evaluate("window.skipped += 1000")
+    page.evaluate("window.skipped += 2000")
     page.locator("#scores").get_by_text("4", exact=True).dblclick()
     page.dblclick("#save")
     marker.press()
@@ -447,9 +451,9 @@ def test_typing_while_the_next_answer_loads_loses_no_letters_and_gives_no_mark(m
 
     def mark_and_type_ahead(mark, text):
         page.route("**/save", lambda route: held.append(route), times=1)
-        page.evaluate("window.skipped += 1000")
+        page.evaluate("window.skipped += 2000")
         page.keyboard.type(f"{mark}\n")
-        page.evaluate("window.skipped += 1000")
+        page.evaluate("window.skipped += 2000")
         page.keyboard.type(text)
         while not held:
             page.wait_for_timeout(10)
@@ -458,10 +462,33 @@ def test_typing_while_the_next_answer_loads_loses_no_letters_and_gives_no_mark(m
 
     second = mark_and_type_ahead("Fine.\n2", "3 of the 4 ")
     page.keyboard.type("steps fail")
-    expect(page.locator("#comment")).to_have_value("3 of the 4 steps fail")
+    expect(page.locator("#stray textarea")).to_have_value("3 of the 4 steps fail")
+    marker.choose("Add to the answer on the screen")
     third = mark_and_type_ahead("\n5", "6\n7")
     assert marker.press("Enter") == third
     assert given(course) == {first: (2, "Fine."), second: (5, "3 of the 4 steps fail")}
+
+
+def test_a_comment_just_after_a_mark_is_never_given_to_the_next_student(marker, course):
+    page, first = marker.page, marker.open("The gaps")
+    second = marker.type("1\n1 mark lost\n")
+    third = marker.type("2\n")
+    page.evaluate("window.skipped += 700")
+    page.keyboard.type("\tToo short.\n")
+    fourth = marker.type("3\n")
+    assert given(course) == {first: (1, ""), second: (2, ""), third: (3, "")}
+    assert marker.choose("Add to answer 2") == marker.choose("Add to answer 1") == fourth
+    marker.type("4\n")
+    page.locator("#bank button").first.click()
+    fifth = marker.choose("Discard")
+    marker.type("Good.\n5\n")
+    assert given(course) == {
+        first: (1, "1 mark lost"),
+        second: (2, "Too short."),
+        third: (3, ""),
+        fourth: (4, ""),
+        fifth: (5, "Good."),
+    }
 
 
 def test_a_failed_save_is_shown_and_can_be_tried_again(marker, desk, course, monkeypatch):
@@ -498,7 +525,8 @@ def test_a_doubtful_automatic_mark_is_settled(marker, course):
     marker.type("=\n")
     assert stored(course, "Flo Wren", f"check_{PROBLEM}", SET) == (None, None, False)
     marker.type("It runs at home.")  # no answer is on the screen now
-    marker.press("Enter", "Control+z")
+    marker.choose("Add to answer 1")
+    marker.press("ArrowLeft")
     marker.type("2\n")
     simcourse("mark", course, "--update")
     row = grades(course)["Flo Wren"]

@@ -116,10 +116,14 @@ def test_the_scale_is_named(course, points, grade, words):
 def test_a_guess_at_the_column_is_said_and_replaces_no_grade(course):
     sheet = "LastName,FirstName,ID,SIS Login ID,Section,{}\nDoe,Jane,501,jdoe,A,{}\n"
     said = export("canvas", sheet.format("Midterm (501)", ""))
-    assert '"Midterm (501)". It was chosen only because' in said and "maximum is not known" in said
-    assert "already holds other grades" in refusal("canvas", sheet.format("Midterm (501)", 31))
-    export("canvas", sheet.format("HW7 (502)", 31))
-    assert importers.canvas(OUT) == {("501", "HW7 (502)"): 4}
+    assert '"Midterm (501)". This is a guess' in said and "maximum is not known" in said
+    for title in "Midterm", "Quiz 7", "Poisson 2026", f"{UNIT} resit":
+        assert "already holds other grades" in refusal("canvas", sheet.format(f"{title} (5)", 31))
+    for title in "Unit 9: Poisson processes", "Week 7: Unit 9", "HW17":
+        assert "has another number" in refusal("canvas", sheet.format(f"{title} (5)", ""))
+    for title, grade, *words in ("HW7", ""), (UNIT, 31), ("HW9", 31, "--column=HW9"):
+        export("canvas", sheet.format(f"{title} (5)", grade), *words)
+        assert importers.canvas(OUT) == {("501", f"{title} (5)"): 4}
 
 
 def test_only_a_column_of_points_can_be_filled(course):
@@ -259,18 +263,19 @@ def test_moodle_gets_no_grade_above_its_maximum(course):
 
 @pytest.mark.parametrize(("encoding", "separator"), [("utf-8-sig", ";"), ("utf-16", "\t")])
 def test_a_worksheet_in_another_language_goes_back_as_moodle_reads_it(course, encoding, separator):
-    def exported(maximum, status=0):
+    def exported(maximum, status=0, submitted="Sonntag, 4. Oktober 2026, 21:30"):
         identifier, grade, modified, comments, prefix = importers.GERMAN
         header = [identifier, "Vollständiger Name", "ID-Nummer", "Status", "Fällig", grade]
         header += ["Bestwertung", "Änderbar", "Zuletzt geändert (Abgabe)", modified, comments]
         row = [f"{prefix}77", "Zoë Müller", "1234", "Abgegeben", "-", "", maximum, "Ja"]
-        row += ["Sonntag, 4. Oktober 2026, 21:30", "-", "5"]
+        row += [submitted, "-", "5"]
         with open("sheet.csv", "w", encoding=encoding, newline="") as file:
             csv.writer(file, delimiter=separator).writerows([header, row])
         return export("moodle", None, "--sheet=sheet.csv", status=status)
 
     exported("10,00")
     assert importers.moodle(OUT, 10, importers.GERMAN) == {(77, "grade"): 2.5}
+    assert "reopened (1): Zoë Müller_77" in exported("10,00", status=2, submitted="-")
     assert "graded on a scale (gut, schlecht)" in exported("gut\nschlecht", status=2)
 
 
@@ -358,3 +363,12 @@ def test_no_file_of_the_users_is_replaced(course):
     (course / "canvas.csv").write_text(canvas_sheet())
     words = "--units=7", "--sheet=course/canvas.csv", "--column=Homework"
     assert "overwrite your sheet" in simcourse(*start, *words, status=2)
+
+
+@pytest.mark.parametrize("name", ["grades", "scores", "totals"])
+def test_a_score_that_was_edited_in_a_table_is_said_to_be_unused(course, name):
+    path = course / f"{name}.csv"
+    path.write_bytes(path.read_bytes().replace(b",2,", b",9,"))
+    said = export("canvas")
+    assert f"{name} (yours).csv" in said and "are not exported. To change a mark" in said
+    assert importers.canvas(OUT)["jlee", UNIT] == 2 and "not exported" not in export("canvas")

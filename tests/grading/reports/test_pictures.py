@@ -172,6 +172,7 @@ def test_a_graded_notebook_shows_every_picture_and_a_browser_runs_nothing(tmp_pa
     linked, beside, pasted, saved = (encoded("png", width) for width in (41, 42, 43, 44))
     long = base64.b64encode(base64.b64decode(pasted) + bytes(30_000)).decode()
     text = f"![](data:image/png;base64,{long}) ![](figures/Plot.png) ![]({WEB}) {SVG} The end."
+    text += " ![](cut.png)"
     draft = answering(text)
     plotly = {"application/vnd.plotly.v1+json": {}}
     with_saved(draft, "import absent_plotly", plotly)
@@ -182,12 +183,15 @@ def test_a_graded_notebook_shows_every_picture_and_a_browser_runs_nothing(tmp_pa
     (folder / "plot.png").write_bytes(base64.b64decode(linked))
     (folder / "scan.png").write_bytes(base64.b64decode(beside))
     (folder / "essay.pdf").write_bytes(b"%PDF-1.4")
+    for name in "cut.png", "unnamed.jpg":
+        (folder / name).touch()
     out = tmp_path / "out"
     simcourse("grade", tmp_path / "in", "--out", out)
 
     html = soup(feedback(out, "ana"))
     assert html.text.count("a Plotly figure") == 2 and "essay.pdf" in html.text
     (answer,) = html.select(".box.prose")
+    assert html.text.count("its file is empty") == 2 and "its file is empty" in answer.text
     assert shown(str(answer)) == [long, linked, SVG64] and "The end." in answer.text
 
     path, asked, said = out / f"feedback/ana/{UNIT}/{UNIT}.html", [], []
@@ -209,3 +213,4 @@ def test_a_graded_notebook_shows_every_picture_and_a_browser_runs_nothing(tmp_pa
         assert all(data in notebook for data in (long, saved, SVG64, "a Plotly figure"))
         assert "<script" not in notebook and f"]({WEB}" not in notebook
     assert linked in given_back and beside in given_back
+    assert given_back.count("its file is empty") == 2

@@ -6,6 +6,8 @@
 
 // An answer counts as seen once it has been on the screen this long with no typing.
 const GLANCE_MS = 400;
+// Words that follow a mark with no pause of this length may be about the answer that was marked.
+const READING_MS = 1500;
 // What may be the beginning of a mark, even a mistaken one. Anything else is a comment.
 const LIKE_A_MARK = /^\s*[-+=\p{N}.,/]*\s*$/u;
 const MARKER = crypto.randomUUID();
@@ -26,6 +28,8 @@ let seen = false;
 let quietSince = 0;
 // Whether any of the mark box was typed before the answer had been seen.
 let typedEarly = false;
+// The answer that was marked last, until the marker has had time to read the next one.
+let justMarked = null;
 
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -61,6 +65,7 @@ async function act(action) {
   if (busy) return;
   document.body.ariaBusy = busy = true;
   startLooking();
+  justMarked = null;
   // Words that were typed with no answer on the screen stay in the box for the next one.
   setAside = shown ? $("comment").value : "";
   if (shown) $("comment").value = "";
@@ -70,6 +75,7 @@ async function act(action) {
   try {
     await action();
   } catch (error) {
+    justMarked = null;
     tell("");
     warn(error.message);
   } finally {
@@ -87,7 +93,9 @@ function startLooking() {
 
 // Typing that runs on from the answer before has no pause in it, so it never counts as seeing.
 function noteTyping() {
-  seen ||= !busy && performance.now() - quietSince >= GLANCE_MS;
+  const pause = busy ? 0 : performance.now() - quietSince;
+  seen ||= pause >= GLANCE_MS;
+  if (shown && pause >= READING_MS) justMarked = null;
   quietSince = performance.now();
 }
 
@@ -134,11 +142,13 @@ async function openQuestion(unit, cell) {
   const question = await call("question", { unit, cell });
   const key = link(unit, cell);
   if (!sittings.has(key)) {
-    sittings.set(key, { unit, cell, answers: [], comments: [], trail: [], at: 0, undo: [] });
+    const stray = make("div", {});
+    sittings.set(key, { unit, cell, answers: [], comments: [], trail: [], at: 0, undo: [], stray });
   }
   sitting = Object.assign(sittings.get(key), { points: question.points });
   draw(null);
   $("answer").replaceChildren();
+  $("stray").replaceChildren(sitting.stray);
   $("guide").innerHTML = question.guide;
   const about = `${question.assignment} · ${worth(question.points)}`;
   turnTo("desk", question.title, make("span", { className: "quiet" }, about));
@@ -247,6 +257,7 @@ function saveMark() {
     return warn(`The mark ${text} was not saved, because it was typed before an answer could be read.`);
   }
   act(async () => {
+    justMarked = { id: shown.id };
     const typed = /^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) <= shown.points;
     const score = typed ? Number(text) : text === "=" ? scoreOf(shown) : null;
     if (score === null) {
@@ -284,6 +295,44 @@ async function undo() {
   tell(`Undid the last change to answer ${placeOf(change.id) + 1}.`);
 }
 
+// ---- Words that may be about the answer before
+
+// They wait in a box of their own, and are nobody's comment until the marker says whose they are.
+function keepApart(text) {
+  if (!justMarked.box?.isConnected) justMarked.box = strayBox(justMarked.id);
+  justMarked.box.value = joined(justMarked.box.value, text);
+  justMarked.box.focus();
+}
+
+function strayBox(id) {
+  const box = make("textarea", { rows: 2, ariaLabel: "Words that are not saved", oninput: noteTyping });
+  const button = (label, action) => make("button", { onclick: () => act(action) }, label);
+  const addToShown = async () => {
+    if (!shown) throw new Error("No answer is on the screen.");
+    setAside = joined(setAside, box.value);
+    section.remove();
+    await saveComment();
+  };
+  const section = make("section", {},
+    make("p", {}, "Not saved: you typed this just after a mark. Which answer is it about?"),
+    box,
+    button(`Add to answer ${placeOf(id) + 1}`, async () => {
+      await visit([id]);
+      await addToShown();
+      await moveOn();
+    }),
+    button("Add to the answer on the screen", addToShown),
+    button("Discard", () => section.remove()));
+  sitting.stray.append(section);
+  return box;
+}
+
+// With a new mark in its box, the marker has plainly gone on to the answer on the screen.
+function mayBeForLast() {
+  noteTyping();
+  return justMarked && (typedEarly || !shown || !$("number").value);
+}
+
 // ---- Comments that were used before
 
 // If the last paragraph is part of some earlier comments, only those are offered.
@@ -296,6 +345,7 @@ function offered() {
 }
 
 function toggle(text) {
+  if (mayBeForLast()) return keepApart(text);
   if (busy || !shown) return;
   const { search } = offered();
   const parts = paragraphs(draft());
@@ -397,6 +447,7 @@ function sortTyping(event) {
   const text = $("number").value;
   if (event.isComposing || LIKE_A_MARK.test(text)) return;
   $("number").value = "";
+  if (justMarked) return keepApart(text);
   $("comment").value = joined($("comment").value, text);
   $("comment").focus();
   drawTools();
@@ -432,7 +483,7 @@ function escape() {
 
 // What a key does instead of editing text, if anything.
 function actionOf({ key, shiftKey, ctrlKey, metaKey, altKey, target }) {
-  const inComment = target === $("comment");
+  const inComment = target.matches("textarea");
   const editing = inComment || (target === $("number") && target.value.trim());
   if (altKey) return null;
   if (key === "Enter") {
@@ -462,7 +513,7 @@ document.addEventListener("keydown", (event) => {
   const action = actionOf(event);
   const command = event.metaKey || (event.ctrlKey && !event.altKey); // AltGr is Ctrl and Alt
   const writes = !action && !command && [...key].length === 1;
-  const writesMark = writes && target !== $("comment");
+  const writesMark = writes && !target.matches("textarea");
   const heldDown = repeat && (key === "Enter" || action === ACTIONS.undo || writesMark);
   if (action || heldDown) event.preventDefault();
   if (heldDown) return;
@@ -480,15 +531,18 @@ $("number").addEventListener("beforeinput", ({ target }) => {
 });
 $("number").addEventListener("input", sortTyping);
 $("number").addEventListener("compositionend", sortTyping);
-$("comment").addEventListener("input", () => {
-  noteTyping();
-  drawTools();
+$("comment").addEventListener("beforeinput", (event) => {
+  if (!mayBeForLast() || !event.data) return;
+  event.preventDefault();
+  keepApart(event.data);
 });
+$("comment").addEventListener("input", drawTools);
 document.addEventListener("click", ({ target }) => {
   if (target.matches("img")) target.classList.toggle("large");
 });
 addEventListener("beforeunload", (event) => {
-  if (busy || isEdited()) event.preventDefault();
+  const undecided = [...sittings.values()].some(({ stray }) => stray.firstChild);
+  if (busy || isEdited() || undecided) event.preventDefault();
 });
 addEventListener("pagehide", () => {
   const body = JSON.stringify({ marker: MARKER });
