@@ -9,7 +9,7 @@ from helpers.keys.forms import PAIR, Form, part_name
 _OPENING = re.compile(
     r"(?:\A\s*|\b(?:[Rr]eturns?|[Gg]ives?|[Ss]imulates?|[Dd]raws?)\s+)"
     r"((?:[Tt]he|[Aa]n?|[Oo]ne|[Ww]hether|[Hh]ow many) [^.,:;({\[\n]{3,70}?)"
-    r"(?:[.,:;(\n]|\Z| (?:with|mapping|which|whose|where|as a) )"
+    r"(?:[.,:;(\n]|\Z| (?:with|mapping|as a) )"
 )
 _LISTED = re.compile(r"\(\s*`?(\w[\w ]{0,30}`?(?:,\s*`?\w[\w ]{0,30}`?)+)\s*\)")
 

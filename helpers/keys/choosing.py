@@ -39,7 +39,8 @@ def tables(pilot: Figures, count: int, most: int, independent: bool) -> list[Tab
 
     def order(choice: _Choice) -> tuple[bool, int]:
         """A figure that never varies is a rule, and a broken rule is the clearest thing to tell."""
-        return len(_repeated(pilot.of(choice[0]))[0]) > 1, str(choice).count("[")
+        counts = _repeated(pilot.of(choice[0]))[1]
+        return counts.tolist() != [pilot.count], str(choice).count("[")
 
     others = sorted(islice(_in_turn(groups), most), key=order)
     found = [_table(pilot, *choice, main=True) for choice in main]

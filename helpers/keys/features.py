@@ -62,7 +62,7 @@ class Series:
         """One value for each call. `what` and `code` have {} for those of this series."""
         code = self.code and code and f"[{code.format('x')} for x in [{self.code}] if len(x)]"
         what = what.replace("{}", self.what)
-        return Series(values, self.calls[self.starts], what, code, scale or self.scale, self.labels)
+        return Series(values, self.calls[self.starts], what, code, scale or self.scale)
 
 
 class Figures:

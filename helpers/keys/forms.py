@@ -27,6 +27,8 @@ from helpers.checks.shapes import MOST_YIELDED, NO_RETURN, WrongShape, kind_of, 
 SPECIAL = 2.0**960
 #: The parts of one entry of a dictionary whose keys vary.
 PAIR = ["key", "value"]
+#: The labels of a value that is always False or True. It is read as 0 or 1.
+TRUTH_VALUES = ["False", "True"]
 _INFINITY = 2.0**1000
 _LONGEST_RECORD = 8
 _MOST_LABELS = 30
@@ -83,6 +85,8 @@ def code_of(label: Any) -> float:
 
 def shown(value: float, labels: Sequence[str] = ()) -> str:
     """A number that has been read, as a message shows it."""
+    if labels == TRUTH_VALUES and value in (0, 1):
+        return labels[int(value)]
     if abs(value) < SPECIAL:
         return words.number(value, 4)
     known = {code_of(label): repr(label) for label in labels}
@@ -110,7 +114,8 @@ def kept(result: Any) -> Any:
 def infer(items: Items, split_text: bool, nested: bool = False) -> Form:
     """The form that all these results share. With `split_text`, varied strings are sequences."""
     if isinstance(items, np.ndarray) and items.dtype.kind in "biuf" and items.ndim == 1:
-        return Form("value", optional=bool(np.isnan(items).any()))
+        labels = TRUTH_VALUES if items.dtype.kind == "b" and len(items) else []
+        return Form("value", optional=bool(np.isnan(items).any()), labels=labels)
     present = [item for item in items if item is not None]
     kinds = {_kind(item) for item in {type(item): item for item in present}.values()}
     if len(kinds) > 1:
@@ -138,7 +143,8 @@ def _kind(item: Any) -> str:
 
 def _value_form(items: list[Any], split_text: bool) -> Form:
     if set(map(type, items)) <= _PLAIN:
-        return infer(np.array(items, dtype=float), split_text)
+        logical = set(map(type, items)) <= {bool, np.bool_}
+        return infer(np.array(items, dtype=bool if logical else float), split_text)
     labels = {getattr(x, "name", x) for x in items if isinstance(x, (str, enum.Enum))}
     if len(labels) > _MOST_LABELS and split_text and all(isinstance(x, str) for x in items):
         return Form("sequence", [_value_form([*set("".join(items))], False)])

@@ -10,7 +10,7 @@ from helpers.checks.claims import Equals, Holds
 from helpers.checks.findings import Claim
 from helpers.checks.runs import Returned
 from helpers.keys.channels import Channel
-from helpers.keys.forms import SPECIAL, shown
+from helpers.keys.forms import SPECIAL, TRUTH_VALUES, shown
 
 RIGHT = "the right values"
 
@@ -22,16 +22,15 @@ def equal(
     tolerance: float | None,
 ) -> Iterator[Claim]:
     for channel, part, listed in zip(channels, parts, expected):
+        if channel.length and not channel.many:
+            continue  # the entries tell this better
         seen, wanted = part.values, np.array(listed, dtype=float)
         if len(seen) != len(wanted):
             text = (
                 f"your function gives {len(seen)} value{'s' * (len(seen) != 1)} for {channel.what}"
             )
             yield Holds(RIGHT, False, f"{text}; it should give {len(wanted)}.")
-        if channel.length and not channel.many:
-            continue  # the entries tell this better
-        if len(seen) == len(wanted) and (special := np.abs([seen, wanted]) >= SPECIAL).any():
-            labelled = special[0] | special[1]
+        elif (labelled := _labelled(channel, seen, wanted)).any():
             yield _same_labels(channel, seen, wanted, labelled)
             seen, wanted = np.where(labelled, 0, [seen, wanted])
         if tolerance is not None and not channel.length:
@@ -41,6 +40,12 @@ def equal(
             yield Equals(RIGHT, channel.what, seen, wanted, relative, 1e-9 * channel.scale + 1e-13)
     lengths = [(p.values, e) for c, p, e in zip(channels, parts, expected) if c.length]
     yield Holds(RIGHT, all(np.array_equal(*pair) for pair in lengths), "the length is wrong.")
+
+
+def _labelled(channel: Channel, seen: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    return (
+        (np.abs(seen) >= SPECIAL) | (np.abs(wanted) >= SPECIAL) | (channel.labels == TRUTH_VALUES)
+    )
 
 
 def _same_labels(

@@ -264,3 +264,12 @@ def test_a_function_that_merely_speaks_of_a_seed_is_not_random():
     assert (
         exercise_of(lambda x: np.random.default_rng().exponential(x), calls=200).draws == "global"
     )
+
+
+def test_truth_values_are_told_as_such():
+    result = check_against(exercise_of(lambda x: x > 1), lambda x: x > 3, seed=1)
+    assert "gives False for the result; it should be True" in result.message
+    result = check_against(
+        exercise_of(lambda x, rng: rng.random() < 0.2), lambda x, rng: rng.random() < 0.4
+    )
+    assert "the result is False in" in result.message or "the result is True in" in result.message
