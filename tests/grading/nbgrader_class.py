@@ -104,6 +104,10 @@ def _share(value):
 
 _SMALL = {"double": "def double(x):\n    assert x < 100, x\n    return 2 * x"}
 _WARNS = {"half": "import warnings\ndef half(x):\n    warnings.warn('old')\n    return x / 2"}
+_RECORDS = {
+    "double": "calls = []\ndef double(x):\n    calls.append(x)\n    return 2 * x",
+    "total": "print(calls)\ndef total(v):\n    assert v[0] != 5, calls\n    return 2 * sum(v)",
+}
 _TAMPERS = {"check_hidden": "pass", "given": "table = []"}
 #: The scores of ps1 are stock nbgrader's, out of 12 automatic points.
 CLASS = {
@@ -113,8 +117,10 @@ CLASS = {
     "right": Student(12, "graded"),
     "blank": Student(0, "graded", dict.fromkeys(RIGHT, ...)),
     "hidden": Student(10, "graded", _SMALL),
-    "no_helper": Student(10, "graded", {"total": "def total(v):\n    return 2 * sum(v)"}),
-    "zero": Student(10, "graded", _share(0)),
+    "no_helper": Student(10, "graded", _RECORDS),
+    "zero": Student(
+        10, "graded", _share("sum(x for x in [] if x and x is not None)") | {"check_why": ...}
+    ),
     "negative": Student(12, "needs_review", _share(-1)),
     "false": Student(12, "needs_review", _share(False)),
     "text": Student(12, "graded", _share("'1'")),

@@ -68,7 +68,7 @@ def test_an_assignment_has_one_score_and_doubtful_marks_are_flagged(graded):
     assert found == {name: (round(s.score, 2), s.status) for name, s in CLASS.items()}
     assert {row["max_score"] for row in rows(graded).values()} == {"15"}
     assert {row["score"] for row in rows(graded, "ps2").values()} == {"5"}
-    waiting = [rows(graded)[name]["awaiting_manual"] for name in ("right", "one_notebook", "blank")]
+    waiting = [rows(graded)[name]["awaiting_manual"] for name in ("right", "one_notebook", "zero")]
     assert waiting == ["3", "2", "1"]
     for cause in ("stderr", "np.float64(0.0)", "its cell is missing"):
         assert cause in rows(graded)["unfair"]["note"]
@@ -79,6 +79,16 @@ def test_a_hidden_test_is_never_shown(graded):
     assert "assert total([5, 5]) == 2" in feedback(graded, "no_helper", "ps1")
     for step in ("feedback", "autograded", "release"):
         assert not any(made_up.SECRET.encode() in raw for raw in contents(graded / step).values())
+    course = store.Course(graded, store.state_of(graded))
+    for_staff = course.details_path(course.find("no_helper", "ps1")).read_text()
+    assert f"[1, 2, 0, {made_up.SECRET}, 2]" in for_staff
+    assert "ran after a hidden test" in feedback(graded, "no_helper", "ps1")
+
+
+def test_the_feedback_has_no_ids_and_a_task_has_no_answer(graded):
+    page = feedback(graded, "right", "ps1")
+    assert "Part A, test 3" in page and "problem1-visible" not in page
+    assert page.count("Your answer") == 5
 
 
 def test_the_marking_page_has_the_questions_of_both_notebooks(graded):
@@ -98,7 +108,7 @@ def test_the_course_is_left_alone_and_its_gradebook_is_carried_over(stock, tmp_p
         said = simcourse("grade", download, "--out", stock, status=2)
         assert f"--out {stock / 'graded'}" in said
     words = ["grade", stock / "submitted", "--out", tmp_path / "out", "--solutions", stock]
-    simcourse(*words, "--late-penalty", 10)
+    assert "Files not used" not in simcourse(*words, "--late-penalty", 10)
     assert "(0 marked in this run)" in simcourse(*words)
     assert contents(stock) == before
     found = rows(tmp_path / "out")
@@ -115,7 +125,10 @@ def test_one_assignment_is_graded_without_timestamps(graded, tmp_path):
     home = course / "submitted/zero/ps1"
     write(home / "problem2-Copy1.ipynb", worked(SOURCE["ps1/problem2"], {}))
     out = tmp_path / "out"
-    simcourse("grade", course / "submitted", "--out", out, "--solutions", course / "source/ps1")
+    write(home / ".ipynb_checkpoints/problem2-checkpoint.ipynb", [])
+    words = "grade", course / "submitted", "--out", out, "--solutions", course / "source/ps1"
+    said = simcourse(*words)
+    assert "Files not used: 3 of" in said  # the untouched copy, and two notebooks of ps2
     assert [(r["student"], r["score"]) for r in table(out / "grades.csv")] == [
         ("right", "12"),
         ("zero", "10"),
@@ -143,7 +156,7 @@ def test_check_and_gradescope_run_plain_tests(graded, tmp_path):
     assert "7 of 9 automatic" in simcourse("check", notebook, "--solutions", course, status=1)
     simcourse("gradescope", tmp_path / "a.zip", "--unit", "ps1", "--solutions", course)
     shutil.unpack_archive(tmp_path / "a.zip", tmp_path / "source")
-    shutil.copytree(notebook.parent, tmp_path / "submission")
+    shutil.copytree(course / "submitted/no_helper/ps1", tmp_path / "submission")
     results = gradescope.results(tmp_path)
     assert sum(test["score"] for test in results["tests"]) == 10
     assert made_up.SECRET not in json.dumps(results)

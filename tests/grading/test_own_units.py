@@ -56,8 +56,10 @@ def folder(tmp_path_factory):
     write_unit(folder / "mine", 4)
     simcourse("release", folder / "handout", "--solutions", folder / "mine")
     edition = json.loads((folder / "handout/notebooks" / f"{UNIT}.ipynb").read_bytes())
+    edition["cells"].append(v4.new_code_cell("print(sizes[-1])"))
     for student, answer in ANSWERS.items():
-        Draft(edition).write(NAME, answer).save(folder / "in" / f"{student}.ipynb")
+        recording = answer.replace(HEAD, f"sizes = []\n{HEAD}    sizes.append(size)\n")
+        Draft(edition).write(NAME, recording).save(folder / "in" / f"{student}.ipynb")
     return folder
 
 
@@ -67,6 +69,7 @@ def test_it_is_graded_and_a_change_to_it_regrades_everyone(folder):
     marks = {student: row["score"] for student, row in grades(course).items()}
     assert marks == {"right": "4", "wrong": "0", "gives_a_list": "0"}
     assert "fails a further test" in feedback(course, "gives_a_list", UNIT)
+    assert "ran after a hidden test" in feedback(course, "right", UNIT)
     shown = [*(course / "feedback").rglob("*.html"), *(course / "autograded").rglob("*.ipynb")]
     assert not any(b"31337" in path.read_bytes() for path in shown)
     assert (course / "source" / UNIT / "wear_exercises.py").is_file()

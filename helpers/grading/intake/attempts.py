@@ -43,7 +43,7 @@ def take_in(
     `units` are those that the download is for, if the user has said. With `owner`, every file is
     that person's.
     """
-    fates = [Fate(file.path, "", "", "ignored: system litter") for file in files if file.litter]
+    fates = [Fate(file.path, "", "", "not needed: system litter") for file in files if file.litter]
     contents = {file: candidates.examine(file, known, units) for file in files if not file.litter}
 
     def unit_of(file: File) -> str:
@@ -207,10 +207,7 @@ class _Intake:
         record.apart = [
             handed.file.path
             for handed, use in uses.items()
-            if use.startswith("ignored")
-            and extras.GIVEN not in use
-            and not handed.receipt
-            and handed.file not in self.untouched
+            if use.startswith("ignored") and handed.file not in self.untouched
         ]
         record.content = history.content_of(record, self.course.root)
         return uses

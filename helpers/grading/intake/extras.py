@@ -11,7 +11,7 @@ from helpers.grading.notebook.units import Unit
 
 MAX_EXTRA_FILES = 20
 MAX_EXTRA_BYTES = 5_000_000
-GIVEN = "the assignment's own copy is used"
+RECEIPT = "not needed: a receipt or a timestamp"
 
 
 def choose(
@@ -26,6 +26,12 @@ def choose(
     uses = {}
     for handed in sorted(extras, key=lambda h: (h.attempt, h.file.modified), reverse=True):
         name = "/".join(map(safe_name, handed.name.removeprefix(f"{home}/").split("/")))
+        if assignment and name in assignment.fixed_files:
+            uses[handed] = "not needed: the assignment's own copy is used"
+            continue
+        if handed.receipt:
+            uses[handed] = RECEIPT
+            continue
         if not (why := _why_not(handed, name, kept, assignment)):
             try:
                 kept[name] = keep(name, handed.file.read())
@@ -37,12 +43,8 @@ def choose(
 
 def _why_not(handed: Handed, name: str, kept: dict[str, str], assignment: Unit | None) -> str:
     module = re.match(r"[A-Za-z_]\w*(?=/|\.py[cd]?$|\.so$)", name)
-    if assignment and name in assignment.fixed_files:
-        return GIVEN
     if assignment:  # nbgrader lets a student's own module have any name
         module = None
-    if handed.receipt:
-        return "the LMS's receipt"
     if name.lower().endswith(".ipynb"):
         return "a notebook with no work of a unit in it"
     if module and (module[0].startswith("__") or importlib.util.find_spec(module[0])):

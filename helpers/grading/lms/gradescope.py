@@ -154,6 +154,8 @@ def _form(marked: Marked, unit: Unit, record: Record) -> dict[str, Any]:
 
 def _test(name: str, available: float, marked: Marked) -> dict[str, Any]:
     result, doubt = marked.results.get(name), marked.doubts.get(name)
+    if doubt and marked.hidden_tests:
+        doubt = f"The mark for {name} is provisional."
     output = "NOT GRADED: ask your instructor." if result is None else result.message
     if result is not None and not result.passed and "memory" in result.message.lower():
         doubt = doubt or f"{name} may only need more memory than this autograder has."

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
-from helpers.course.assignment import HEADING
+from helpers.course.assignment import HEADING, origin
 from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.grading.notebook.units import role_of
 
@@ -68,8 +68,8 @@ def questions(cells: Sequence[NotebookNode]) -> list[Question]:
         # A question with no heading goes by the one above it. The first names the whole notebook.
         own = headed[-1] if headed[1:] else Passage()
         story = next((each for each in headed[:0:-1] if each.level < own.level), None)
-        found[cell_id] = Question(cell_id, name, place, own.title or name, statement, story)
-    return _named_apart([found[cell_id] for cell_id in graded])
+        found[cell_id] = Question(cell_id, name, place, own.title, statement, story)
+    return _named_apart([found[cell_id] for cell_id in graded], any(map(origin, cells)))
 
 
 def title(cells: Sequence[NotebookNode]) -> str:
@@ -115,15 +115,24 @@ def _joined(passages: list[Passage]) -> Passage:
     return Passage(first.level, first.heading, "\n\n".join(texts), attached)
 
 
-def _named_apart(found: list[Question]) -> list[Question]:
-    """A part takes the label of its problem, as in "Problem 2, Part (a): the first arrival"."""
+def _named_apart(found: list[Question], by_number: bool) -> list[Question]:
+    """A part takes the label of its problem, as in "Problem 2, Part (a): the first arrival".
+
+    The ids in an nbgrader assignment mean nothing to students, so its questions go `by_number`.
+    """
+    for number, question in enumerate(found, 1):
+        question.title = question.title or (f"Question {number}" if by_number else question.name)
     ambiguous = len({question.title.partition(":")[0] for question in found}) < len(found)
     for question in found:
         label, colon, _ = question.story.title.partition(":") if question.story else ("", "", "")
         if label and (colon or ambiguous):
             question.title = f"{label}, {question.title}"
     counts = Counter(question.title for question in found)
+    numbers: Counter[str] = Counter()
     for question in found:
         if counts[question.title] > 1:
-            question.title += f" ({question.name})"
+            kind = "test" if question.cell.startswith(CHECK_PREFIX) else "question"
+            numbers[label := f"{question.title}, {kind}"] += 1
+            named = f"{question.title} ({question.name})"
+            question.title = f"{label} {numbers[label]}" if by_number else named
     return found

@@ -1,7 +1,9 @@
 """Tells a written question that was left blank from one that was answered somewhere else."""
 
 import ast
+import io
 import re
+import tokenize
 from collections.abc import Iterable
 
 from helpers.course.editions import STUDENT_CELL, grade_id
@@ -12,6 +14,8 @@ from helpers.grading.notebook.units import Unit, role_of
 #: Six words in a row, or a like amount of a script that has no spaces.
 _SENTENCE = re.compile(r"(?:[^\W\d_][\w'’-]*[,.;:!?]?[ \t]+){5}[^\W\d_]|[^\W\x00-\u052f]{8}")
 _COMMENT_BREAK = re.compile(r"\n[ \t]*#+")
+_MAGIC = re.compile(r"(?m)^\s*(?:[%!]|pip |conda ).*|^[\w.]+\?+$")
+_PROSE = ("COMMENT", "STRING", "FSTRING_MIDDLE")
 _DATA = (".csv", ".npy", ".npz", ".json")
 
 
@@ -50,15 +54,22 @@ def _may_answer(piece: Piece, code_is_wanted: bool, given: set[str]) -> bool:
         return True
     if piece.place is None and (code_is_wanted or piece.cell.has_pictures or _only_words(source)):
         return True
+    if _statements(source) is not None:  # code such as `for x in values if x` is no sentence
+        tokens = tokenize.generate_tokens(io.StringIO(_MAGIC.sub("pass", source), None).readline)
+        prose = (t for t in tokens if tokenize.tok_name[t.type] in _PROSE)
+        source = "\n".join(t.string for t in prose if t.line.strip() not in given)
     added = "\n".join(line for line in source.splitlines() if line.strip() not in given)
     return bool(_SENTENCE.search(_COMMENT_BREAK.sub("", added)))
 
 
+def _statements(source: str) -> list[ast.stmt] | None:
+    try:
+        return ast.parse(_MAGIC.sub("pass", source)).body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
 def _only_words(source: str) -> bool:
     """Whether a code cell holds nothing but comments and strings, or is no code at all."""
-    try:
-        body = ast.parse(re.sub(r"(?m)^\s*(?:[%!]|pip |conda ).*|^[\w.]+\?+$", "pass", source)).body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return True
-    values = [getattr(statement, "value", None) for statement in body]
+    values = [getattr(statement, "value", None) for statement in _statements(source) or ()]
     return all(isinstance(v, ast.Constant) and isinstance(v.value, str) for v in values)

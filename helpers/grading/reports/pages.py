@@ -35,10 +35,13 @@ def templates() -> jinja2.Environment:
 
 
 def details(course: store.Course, standing: Standing) -> dict[str, Any]:
-    """The questions of a submission, each with the student's work and its verdict."""
+    """The questions of a submission, with the work and the verdicts as the student may see them."""
     if standing.marks is None:
         return {"title": standing.record.unit, "questions": [], "others": [], "enclosed": None}
-    return handed_in.load(course, standing.record)
+    found = handed_in.load(course, standing.record)
+    for work in (*(question["work"] for question in found["questions"]), *found["others"]):
+        work.update(work.get("for_student", {}))
+    return found
 
 
 def write_feedback(course: store.Course, standing: Standing) -> None:

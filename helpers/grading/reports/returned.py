@@ -25,7 +25,8 @@ def notebook(course: store.Course, standing: Standing) -> str:
         asked = question.get("asked", {"source": ""})
         heading = f"## {question['title']}: {_result(mark)}\n\n{asked['source']}"
         cells.append(v4.new_markdown_cell(heading, attachments=asked.get("attachments", {})))
-        cells.append(_work(question["work"], question["card"]))
+        if question["card"] or not question.get("repeated"):
+            cells.append(_work(question["work"], question["card"]))
         if said := list(_said(standing, question, mark)):
             cells.append(v4.new_markdown_cell("\n\n".join(said)))
     if details["others"]:

@@ -32,6 +32,7 @@ _INTERNALS = re.compile(
     r"helpers\.(?:checks|grading|keys|problems|exercises\.(?:unit|homework|registry))"
     r"|(?:\)|problem)\.(?:exercise|variant)\b"
 )
+_ERROR_MESSAGE = re.compile(r"((?:raised|failed with) [\w.]+): .*")
 _MOST_DEFINITIONS = 4
 
 
@@ -44,6 +45,7 @@ class Marked:
     open_to:   what its code could do that full confinement would have denied.
     problems:  the statement of each personal problem, as `login` has it.
     absent:    the ids of the cells of those notebooks of an assignment that were not handed in.
+    hidden_tests: whether any were run. If so, `doubts` may quote their values.
     """
 
     pieces: list[Piece]
@@ -57,6 +59,7 @@ class Marked:
     login: str = ""
     problems: dict[str, str] = field(default_factory=dict)
     absent: set[str] = field(default_factory=set)
+    hidden_tests: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,9 @@ class Marker:
             steps = [_code(piece, unit) for piece in code]
             checked = {step["exercise"] for step in steps}
             chosen = {n: seeds.exercise_seed(self.secret, n) for n in unit.points if n in checked}
-            own = replace(job, cells=steps, seeds=chosen)
+            hidden = [at for at, piece in enumerate(code) if _has_hidden_tests(piece, unit)]
+            marked.hidden_tests |= bool(hidden)
+            own = replace(job, cells=steps, seeds=chosen, hidden=hidden)
             marking = _Marking(self.launcher, own, unit.keys, code, beside, marked, progress)
             self._mark_notebook(marking, unit, shown_passed)
         if unit.notebooks:
@@ -258,6 +263,9 @@ class _Marking:
         except Exception as error:  # a fault in one check must not cost the other marks
             self.marked.incidents.append(f"The check of {name} itself failed, with {error!r}.")
             return None
+        if name in run.private:
+            kinds = [_ERROR_MESSAGE.sub(r"\1.", line) for line in result.seen]
+            result = replace(result, seen=kinds, printed="")
         if name not in run.failed_tests or result.score == 0:
             return result
         seen = [*result.seen, "Your function fails a further test of this exercise."]
@@ -351,9 +359,16 @@ def _code(piece: Piece, unit: Unit) -> Code:
     return Code(role="given" if whole else "lesson", source=piece.cell.source, exercise="")
 
 
+def _has_hidden_tests(piece: Piece, unit: Unit) -> bool:
+    """In Gradescope's copy of a unit, only the delimiter tells a hidden test from a visible one."""
+    if piece.place is None or role_of(given := unit.source.cells[piece.place]) != "test":
+        return False
+    return given.source != piece.cell.source or "BEGIN HIDDEN TESTS" in given.source
+
+
 def _undefined(name: str, marked: Marked) -> Result:
     errors = [
-        output.error
+        output.public_error
         for piece, output in marked.outputs.items()
         if output.error and (piece.cell.grade_id == name or name in defined_in(piece.cell.source))
     ]

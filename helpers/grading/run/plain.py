@@ -6,8 +6,7 @@ points. Any other cell earns all of its points.
 
 import math
 import re
-from dataclasses import dataclass
-from html import escape
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from helpers import palette
@@ -32,7 +31,7 @@ class PlainResult(Result):
     def card(self, available: float | None = None) -> dict[str, str]:
         colour = palette.GREEN if self.passed else palette.RED
         style = f"border-left:5px solid {colour};background:{colour}18;padding:.6em 1em"
-        lines = [f"<strong>{escape(self.name)}: {self.verdict}.</strong>"]
+        lines = [f"<strong>{self.verdict.capitalize()}.</strong>"]
         lines += map(card.as_html, self.seen)
         html = f'<div class="simcourse-card" style="{style}">{"<br>".join(lines)}</div>'
         return {"text/plain": self.message, "text/html": html}
@@ -59,7 +58,7 @@ class Test:
             earned = result is None or result.score > 0
             result = failed(self.name, "Your notebook does not have this test cell.")
             doubt = "earns nothing, as its cell is missing, but the answer passes it" * earned
-        elif output.error and (cause := doubts.only_here(self._public(output), others)):
+        elif output.error and (cause := doubts.only_here(output.error, others)):
             doubt = f"lost marks, but {cause}"
         return result, doubt and f"{self.name} {doubt}."
 
@@ -67,13 +66,14 @@ class Test:
         if output.error:
             return failed(self.name, self._public(output)), ""
         if output.stderr:
-            text = f": {output.stderr.strip()}" if self.source == self.shown else "."
+            is_public = self.source == self.shown and not output.private
+            text = f": {output.stderr.strip()}" if is_public else "."
             said = f"The test wrote a warning or another message to stderr{text}"
             return failed(self.name, said), "earns nothing only because it wrote to stderr"
         value, doubt = output.value or "", ""
         points = _number(value)
         if points > self.available:
-            return None, f"ends with the value {points:g}, which is more than its points"
+            return None, "ends with a number that is more than its points"
         if 0 <= points < self.available:
             seen = [f"The test gave {points:g} of {self.available:g} points."]
             verdict = "partly right" if points else "failed"
@@ -85,18 +85,17 @@ class Test:
         return PlainResult(self.name, True, 1.0, "passed", []), doubt
 
     def _public(self, output: Output) -> str:
-        """The error in full if it came before any hidden test, and otherwise only its kind."""
+        """What the student may read of the error, with its line unless that may be hidden."""
         if output.error.startswith("This cell was stopped"):
             return output.error
         pairs = zip(self.source.splitlines(), self.shown.splitlines())
         before = [line.strip() for line, _ in takewhile(lambda pair: pair[0] == pair[1], pairs)]
         hidden = self.source.splitlines()[len(before) :]
-        summary = output.error.partition("\nat line ")[0]
+        summary = output.public_error.partition("\nat line ")[0]
         if not hidden or output.line in before and output.line not in map(str.strip, hidden):
             return f"The test stopped at `{output.line}`.\n" * bool(output.line) + summary
-        return (
-            f"A hidden test, or one after it, failed with {re.split(r'[^A-Za-z_.]', summary)[0]}."
-        )
+        kind = replace(output, private=True).public_error
+        return f"A hidden test, or one after it, failed with {kind}."
 
 
 def _number(text: str) -> float:

@@ -26,6 +26,10 @@ _MOST_SHOWN = 24
 _AS_SAVED = (
     "[The grader could not make this output again. It is shown as it was saved in the notebook.]"
 )
+_WITHHELD = (
+    "[This cell ran after a hidden test, so only the output that was saved in your notebook is "
+    "shown.]"
+)
 
 
 def cards(marked: Marked, unit: Unit) -> dict[str, dict[str, str]]:
@@ -60,7 +64,7 @@ def notebooks(marked: Marked, unit: Unit, cards: dict[str, dict[str, str]]) -> t
             # An untouched lesson cell is not run again. The solutions show another's problem.
             cell.outputs = [] if "personal(" in given.source else given.outputs
         else:
-            cell.outputs = _outputs(*_shown(piece, marked))
+            cell.outputs = _outputs(*_for_student(piece, marked) or _shown(piece, marked))
     for name, statement in marked.problems.items():
         at = next(at for at, cell in enumerate(notebook.cells) if grade_id(cell) == name)
         notebook.cells.insert(at, v4.new_markdown_cell(statement, id=f"problem-{at}"))
@@ -119,6 +123,15 @@ def _shown(piece: Piece, marked: Marked) -> tuple[str, list[pictures.Picture], s
     return "\n".join([*notices, text]), shown[:_MOST_SHOWN], output.error
 
 
+def _for_student(piece: Piece, marked: Marked) -> tuple[str, list[pictures.Picture], str] | None:
+    """What takes the place of an output that only staff may see, or None if it is not one."""
+    output, cell = marked.outputs.get(piece, Output()), piece.cell
+    if not (output.private and (output.text or output.pictures or output.error)):
+        return None
+    text = "\n".join([_WITHHELD, *cell.notices[:_MOST_SHOWN], cell.printed[:MAX_PRINTED]])
+    return text, list(cell.drawn[:_MOST_SHOWN]), output.public_error
+
+
 def _outputs(text: str, shown: list[pictures.Picture], error: str) -> list[NotebookNode]:
     found: list[dict[str, Any]] = []
     if text:
@@ -153,8 +166,9 @@ def details(marked: Marked, unit: Unit, cards: dict[str, dict[str, str]]) -> dic
                 "asked": statement,
                 "card": cards[name]["text/html"] if name in cards else "",
                 "work": _work(pieces[question.place], marked),
-                # Several plain tests may mark the same answer.
-                "repeated": before is not None and before.place == question.place,
+                # Several plain tests may mark the same answer, and a task is its own statement.
+                "repeated": (before is not None and before.place == question.place)
+                or role_of(cells[question.place]) == "fixed",
             }
         )
     shown = {question.place for question in asked}
@@ -187,4 +201,7 @@ def _work(piece: Piece, marked: Marked) -> dict[str, Any]:
         "printed": text,
         "error": error,
         "pictures": shown,
+        "for_student": dict(
+            zip(("printed", "pictures", "error"), _for_student(piece, marked) or ())
+        ),
     }

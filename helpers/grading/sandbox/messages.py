@@ -43,6 +43,7 @@ class Job:
     moments:  for an exercise that is not to be probed at its test, the cell and statement after
               which it is. A run with any of these ends once it has probed them.
     problems: for each personal problem, its kind, its assignment and the student's login.
+    hidden:   the indices of the cells that hold hidden tests.
     keys:     the fields of the key of each declared exercise.
     whole:    whether every cell is run whole, in IPython, up to its first error, as nbgrader does.
     mend:     whether to look for an edit that makes each answer pass, to word the advice.
@@ -66,6 +67,7 @@ class Job:
     moments: dict[str, list[int]] = field(default_factory=dict)
     problems: dict[str, list[str]] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)
+    hidden: list[int] = field(default_factory=list)
     whole: bool = False
     mend: bool = False
     memory: int = MEMORY_BYTES

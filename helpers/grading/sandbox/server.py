@@ -39,6 +39,7 @@ def _load() -> _Session:
     import_module("matplotlib.backends.backend_agg")
     for name in ("application", "completer", "completerlib", "logger", "magics", "oinspect"):
         import_module(f"IPython.core.{name}")
+    import_module("IPython.core.magics.execution")
     registry.built_in()
     return session.run
 

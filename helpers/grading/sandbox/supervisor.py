@@ -7,13 +7,14 @@ again without that step. So an accident costs what it struck and nothing else.
 import base64
 import math
 import queue
+import re
 import shutil
 import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -44,7 +45,8 @@ class Output:
     """What a cell showed. Pictures are PNG files in base 64.
 
     Of a cell that was run whole, `value` is its last expression, `stderr` is the start of what it
-    wrote there, and `line` is its own line at which it failed.
+    wrote there, and `line` is its own line at which it failed. It is `private` if a hidden test
+    ran earlier in its process, because it may then hold that test's values.
     """
 
     text: str = ""
@@ -53,6 +55,13 @@ class Output:
     value: str = ""
     stderr: str = ""
     line: str = ""
+    private: bool = False
+
+    @property
+    def public_error(self) -> str:
+        """As much of the error as the student may read."""
+        is_ours = self.error.startswith("This cell was stopped")
+        return re.split(r"[^\w.]", self.error)[0] if self.private and not is_ours else self.error
 
 
 @dataclass
@@ -61,6 +70,7 @@ class Run:
 
     observations: None for a function that was not defined.
     failed_tests: exercises whose test cell has further tests, one of which failed.
+    private:      exercises that were probed after a hidden test had run in the same process.
     stopped:      why each cell that had to be stopped was, by its index.
     open_to:      what the code could do that full confinement would have denied.
     versions:     for each exercise, the moments at which its function or a helper of it changed,
@@ -69,6 +79,7 @@ class Run:
 
     observations: dict[str, Observation | None] = field(default_factory=dict)
     failed_tests: set[str] = field(default_factory=set)
+    private: set[str] = field(default_factory=set)
     outputs: dict[int, Output] = field(default_factory=dict)
     stopped: dict[int, str] = field(default_factory=dict)
     open_to: list[str] = field(default_factory=list)
@@ -132,7 +143,7 @@ class _Attempt:
         self.closed = threading.Event()
         self.step: int | str | None = None
         self.statement = 0
-        self.has_begun = False
+        self.has_begun = self.private = False
         self.step_began = self.asleep_before = 0.0
         self.step_deadline = math.inf
         threading.Thread(target=self._listen, args=(reader,), daemon=True).start()
@@ -153,7 +164,7 @@ class _Attempt:
     def watch(self, writer: IO[bytes]) -> bool:
         """Follow the process to its end, and say whether another could get further."""
         try:
-            messages.send(writer, asdict(self.job))
+            messages.send(writer, vars(self.job))
             hello = (self.inbox.get(timeout=_START_SECONDS) or ({}, b""))[0]
             if "pid" not in hello:
                 raise RuntimeError(f"the sandbox did not start. {hello.get('failed', '')}")
@@ -214,7 +225,9 @@ class _Attempt:
             self.result.versions.setdefault(name, {})[moment] = self._moment(header["definition"])
             self.latest[name] = moment
         elif "shown" in header:
-            self.result.outputs[self._index(header["shown"])] = _output(header)
+            index = self._index(header["shown"])
+            self.result.outputs[index] = _output(header, self.private)
+            self.private |= index in self.job.hidden
         elif "probing" in header:
             self._begin(name := self._name(header["probing"]), meter)
             self.result.met[name] = self.latest.get(name) if header["own"] else None
@@ -222,6 +235,9 @@ class _Attempt:
             name = self._name(header["probed"])
             seen = Observation.from_bytes(body) if header["defined"] else None
             self.result.observations[name] = seen
+            if self.private:
+                self.result.private.add(name)
+            self.private |= any(self.job.cells[at]["exercise"] == name for at in self.job.hidden)
             if seen and not header["passed"]:
                 self.result.failed_tests.add(name)
             self._begin(None, meter)
@@ -260,7 +276,7 @@ class _Attempt:
         return True
 
 
-def _output(header: dict[str, Any]) -> Output:
+def _output(header: dict[str, Any], private: bool) -> Output:
     text = _text(header["text"])
     if cut := int(header["cut"]):
         text += f"\n[output cut: {cut:,} more characters]"
@@ -268,8 +284,8 @@ def _output(header: dict[str, Any]) -> Output:
     kept = [p for p in pictures if p.startswith(_PNG) and len(p) <= messages.MAX_PICTURE_BYTES]
     if len(kept) < len(header["pictures"]):
         text = f"[This cell drew more pictures, or larger ones, than can be shown here.]\n{text}"
-    facts = (_text(header.get(name, "")) for name in ("error", "value", "stderr", "line"))
-    return Output(text, [base64.b64encode(p).decode() for p in kept], *facts)
+    facts = {name: _text(header.get(name, "")) for name in ("error", "value", "stderr", "line")}
+    return Output(text, [base64.b64encode(p).decode() for p in kept], private=private, **facts)
 
 
 def _text(value: object) -> str:
