@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from helpers.checks import exceptions, seeds, sources
-from helpers.checks.contract import Case, Exercise, Given, Reader
+from helpers.checks.contract import Case, Exercise, Given, Made, Reader
 from helpers.checks.observation import MAX_VALUES, Failure, Outcome, Slip
 from helpers.checks.runs import Returned
 from helpers.checks.shapes import Collector, WrongShape
@@ -102,7 +102,8 @@ class Caller:
         self, case: Case, bits: np.random.BitGenerator, last_call: Any
     ) -> tuple[Returned, ...]:
         given = {**case.args, "rng": sources.source(self.exercise.draws, bits, self.refused)}
-        args = [given[name] for name in self.exercise.argument_names(case)]
+        seed = Made(lambda: int(bits.random_raw()) >> 32, "a seed")
+        args = [given.get(name, seed) for name in self.exercise.argument_names(case)]
         args = [replace(x, truth=None) if isinstance(x, Given) else x for x in args]
         # Each call gets its own arrays, so that an answer may change them in place.
         copiers = [(i, copier) for i, value in enumerate(args) if (copier := _copier(value))]
@@ -120,6 +121,8 @@ class Caller:
 
 def _copier(value: Any) -> Callable[[], Any] | None:
     """The quickest way to make a copy of an argument, or None if it cannot be changed."""
+    if isinstance(value, Made):
+        return value.make
     if isinstance(value, (list, tuple, dict)):
         members = value.values() if isinstance(value, dict) else value
         if any(hasattr(member, "copy") or isinstance(member, tuple) for member in members):

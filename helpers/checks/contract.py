@@ -54,6 +54,19 @@ class Given:
 
 
 @dataclass(frozen=True)
+class Made:
+    """An argument that is made anew for each call, in the student's process, as it is an object
+    of a class that only that process has.
+    """
+
+    make: Callable[[], Any]
+    label: str
+
+    def __repr__(self) -> str:
+        return self.label
+
+
+@dataclass(frozen=True)
 class Criterion:
     """A named share of the mark.
 
@@ -128,6 +141,7 @@ class Exercise:
     may_ignore: arguments that a right answer can do without.
     reuses_seeds: a right answer may start two generators from one seed, for common random numbers.
     parameters: the function's parameters, if they are not a case's arguments and then `rng`.
+             Any other that a case does not give is a seed, and is new in each call.
     reader:  makes the reader for a case and its room, if the results are not plain numbers.
     variable: the answer is the value of a variable, and not a function.
     mendable: the check is strict enough that an edit which makes an answer pass shows its mistake.

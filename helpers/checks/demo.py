@@ -47,7 +47,9 @@ def _call(exercise: Exercise, case: Case, seed: str) -> str:
         return ""
     args["rng"] = f"np.random.default_rng({seed})"
     pattern = "{0}={1}" if exercise.parameters else "{1}"
-    listed = ", ".join(pattern.format(name, args[name]) for name in exercise.argument_names(case))
+    listed = ", ".join(
+        pattern.format(name, args.get(name, seed)) for name in exercise.argument_names(case)
+    )
     return f"{exercise.name}({listed})" if len(listed) <= _LONGEST else ""
 
 

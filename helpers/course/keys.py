@@ -56,14 +56,17 @@ def _steps(
     """Each piece of code, with the cell that it is from or the exercise that it is for."""
     script = [(part or "a file beside it", source) for part, source in sheet.script]
     given = sorted(set().union(*(part.defines for part in sheet.parts if part.role == "given")))
-    yield "simcourse", f"{_BUILD}.begin({secret!r}, {sheet.texts!r})"
+    yield (
+        "simcourse",
+        f"{_BUILD}.begin({secret!r}, {sheet.texts!r}, {given!r}, {[*sheet.files.handed]!r})",
+    )
     yield from script
     yield "simcourse", f"{_BUILD}.rehearse()"
     yield from ((name, f"{_BUILD}.make({name!r})") for name in sheet.declared)
     # Students run the cells anew, so whatever the keys rest on must come out the same again.
     yield from script
     for name in sheet.declared:
-        yield name, f"{_BUILD}.confirm({name!r}, {given!r}, globals())"
+        yield name, f"{_BUILD}.confirm({name!r})"
         yield from [(name, f"{_BUILD}.report({name!r})")] * report
     yield "simcourse", f"{_BUILD}.write({str(target)!r})"
 

@@ -35,27 +35,24 @@ class OwnQuestion(Question):
     def cells_in(self, plan: Mapping[Question, float], heading: str) -> Iterator[NotebookNode]:
         """Its cells, with the homework's points, and without other exercises' declarations."""
         assert self.sheet
-        points = {
-            question.function: worth
-            for question, worth in plan.items()
-            if isinstance(question, OwnQuestion) and question.sheet is self.sheet
-        }
-        left_out = self.sheet.declared.keys() - points.keys()
+        others = self.sheet.declared.keys() - {self.function}
         prefix = re.sub(r"[^A-Za-z0-9]", "", self.source)[:10]
-        pending = heading
+        pending, number = heading, list(plan).index(self) + 1
         for part in self.parts:
             cell_id = f"{prefix}-{self.sheet.parts.index(part)}"
             text = label.removed(part.cell.source)
             if pending and (part in self.statement or self.function in _declared_in(part)):
-                yield v4.new_markdown_cell(pending, id=f"{cell_id}-{len(pending)}")
+                yield v4.new_markdown_cell(pending, id=f"{prefix}-heading-{number}")
                 text, pending = text if part.is_code else _HEADING.sub("", text, 1), ""
             if part.statements:
-                kept = [s for s in part.statements if not left_out & {s.declares, s.varies}]
-                kept = [s for s in kept if s.declares or not s.checks(left_out)]
-                text = "".join(s.worth(points[s.declares]) if s.declares else s.text for s in kept)
+                kept = [s for s in part.statements if not others & {s.declares, s.varies}]
+                kept = [s for s in kept if s.declares or not s.checks(others)]
+                text = "".join(s.worth(plan[self]) if s.declares else s.text for s in kept)
                 text = label.removed(text)
+                # A cell that several exercises share is given to each, with its own declaration.
+                cell_id += f"-{number}" * any(s.declares or s.varies for s in part.statements)
             elif not part.is_code:
-                text = re.sub(r"\A# ", "## ", text)
+                text = re.sub(r"\A# ", "## ", text.removeprefix(f"# {self.source}\n"))
             tags = [editions.SOLUTION_NOTE] * (part.role == "staff")
             cell = NotebookNode(part.cell, id=cell_id, source=text.strip("\n"))
             cell.metadata = NotebookNode(tags=[*{*tags, *part.cell.metadata.get("tags", ())}])

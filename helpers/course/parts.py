@@ -74,7 +74,7 @@ def sort(cells: Sequence[NotebookNode]) -> list[Part]:
             if not cell.source.strip() and not part.is_code:
                 section = "all" if marker["heading"] else "one"
         elif section or editions.SOLUTION_NOTE in cell.metadata.get("tags", ()):
-            part.role, section = "staff", section * (section == "all")
+            part.role, part.marked, section = "staff", True, section * (section == "all")
             if parts and not parts[-1].cell.source.strip():
                 part.points, parts[-1].points = parts[-1].points, 0.0
         parts.append(part)

@@ -44,6 +44,11 @@ class Statement:
         """The call of `exercise`, `estimate` or `number`, if the statement is a declaration."""
         found = [node for node in self._heads() if _called(node) in DECLARING]
         nested = [node for node in ast.walk(self.node) if _is_declaration(node)]
+        if nested and isinstance(self.node, ast.ClassDef):
+            raise UsageError(
+                f"`{self.first_line}` cannot be declared, as only a function can. Ask also for a "
+                "function that uses the class and returns what happened, and declare that."
+            )
         if any(node not in found for node in nested):
             raise UsageError(
                 f"`{self.first_line}` holds a declaration. Write each one at the left margin of a "

@@ -50,6 +50,7 @@ class Form:
     optional: None may stand in this place. For a single value, so may nan.
     text:     a single value may be a label; `labels` lists them if there are few.
     ordered:  False for a set, or for a dictionary whose keys vary, which is read as pairs.
+    indexed:  a table whose index has a meaning, and is read as its first columns.
     """
 
     kind: Literal["value", "record", "sequence"]
@@ -60,6 +61,7 @@ class Form:
     text: bool = False
     labels: list[str] = field(default_factory=list)
     ordered: bool = True
+    indexed: bool = False
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> "Form":
@@ -134,11 +136,17 @@ def _kind(item: Any) -> str:
     single = isinstance(item, (Number, np.bool_, str, enum.Enum)) or getattr(item, "ndim", 1) == 0
     if single and not isinstance(item, complex):
         return "a single value"
-    if isinstance(item, Mapping):
+    if isinstance(item, Mapping) or _has_labels(item) and item.ndim == 1:
         return "a dictionary"
     if np.iterable(item) and not isinstance(item, (Iterator, bytes)):
         return "a sequence"
     raise Unreadable(f"a value of type {type(item).__name__}")
+
+
+def _has_labels(item: Any) -> bool:
+    """Whether it is a pandas object whose index is more than a numbering of its rows."""
+    index = item.index if hasattr(item, "to_numpy") and hasattr(item, "iloc") else None
+    return index is not None and (index.dtype.kind not in "iu" or index.name is not None)
 
 
 def _value_form(items: list[Any], split_text: bool) -> Form:
@@ -153,6 +161,7 @@ def _value_form(items: list[Any], split_text: bool) -> Form:
 
 
 def _mapping_form(items: list[Any], split_text: bool) -> Form:
+    items = [item if isinstance(item, Mapping) else item.to_dict() for item in items]
     names = list(items[0])
     fixed = all(item.keys() == items[0].keys() for item in items) and 0 < len(names) <= 40
     if fixed and all(isinstance(name, str) for name in names) and type(items[0]) is not Counter:
@@ -167,7 +176,7 @@ def _mapping_form(items: list[Any], split_text: bool) -> Form:
 
 def _sequence_form(items: list[Any], split_text: bool, nested: bool) -> Form:
     first = items[0]
-    form = Form("sequence", ordered=not isinstance(first, Set))
+    form = Form("sequence", ordered=not isinstance(first, Set), indexed=_has_labels(first))
     rows = [_members(form, item, "") for item in items]
     length = len(rows[0])
     # A list of plain values may have any length, even if it has had only one so far.
@@ -182,7 +191,7 @@ def _sequence_form(items: list[Any], split_text: bool, nested: bool) -> Form:
         return Form("record", parts, list(getattr(first, "_fields", ())))
     form.parts = [infer(_joined(rows), split_text, nested=True)]
     if hasattr(first, "columns") and form.parts[0].kind == "record":
-        form.parts[0].names = [str(name) for name in first.columns]
+        form.parts[0].names = [str(name) for name in _with_index(form, first).columns]
     return form
 
 
@@ -214,6 +223,7 @@ def _members(form: Form, item: Any, what: str) -> Items:
     if type(item) in (list, tuple) or type(item) is np.ndarray and item.ndim:
         members = item
     elif hasattr(item, "to_numpy"):
+        item = _with_index(form, item)
         names = form.parts[0].names if form.parts else []
         by_name = names and hasattr(item, "columns") and set(names) <= set(item.columns)
         members = (item[names] if by_name else item).to_numpy()
@@ -228,6 +238,13 @@ def _members(form: Form, item: Any, what: str) -> Items:
     if form.parts and not form.parts[0].ordered and not form.parts[0].keyed:
         members = [_members(form.parts[0], member, what) for member in members]
     return sorted(members, key=_rank)
+
+
+def _with_index(form: Form, table: Any) -> Any:
+    """A student may already have made the labels a column."""
+    return (
+        table.reset_index(allow_duplicates=True) if form.indexed and _has_labels(table) else table
+    )
 
 
 def _rank(member: Any) -> tuple[Any, ...]:

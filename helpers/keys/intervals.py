@@ -44,6 +44,9 @@ class Target:
 
 
 def ends(parts: Sequence[Returned], multiple: float) -> tuple[np.ndarray, np.ndarray]:
+    if len(parts) == 3:  # an estimate, and an interval that holds it
+        numbers = [part.values for part in parts]
+        return np.min(numbers, axis=0), np.max(numbers, axis=0)
     first, second = parts[0].values, parts[-1].values
     return (first - multiple * second, first + multiple * second) if multiple else (first, second)
 
@@ -79,7 +82,7 @@ class Covers(Poolable):
         view = (
             f"{2 * self.target.multiple:.3g} * result[1]"
             if self.target.multiple
-            else "np.diff(result)"
+            else "np.ptp(np.hstack(result))"
         )
         shown = Demo(None, "np.median(seen)", f"should be about {width}", view)
         p = at_least(wide, len(self.low), 0.5)
@@ -93,7 +96,7 @@ class Covers(Poolable):
         value = words.number(self.target.value, 5)
         comment, view = (
             f"should be about {self.target.confidence:g}",
-            "result[0] <= {} <= result[1]",
+            "min(np.hstack(result)) <= {} <= max(np.hstack(result))",
         )
         if self.target.multiple:
             view = f"abs(result[0] - {{}}) <= {self.target.multiple:.3g} * result[1]"
@@ -147,7 +150,7 @@ def mistakes(target: Target, case: str) -> Iterator[Mistake]:
     yield Mistake(
         "pair_swapped",
         "The two ends of your interval are the wrong way round. Return (low, high).",
-        sign=lambda run: not target.multiple and np.all(run.parts[0].values > run.parts[1].values),
+        sign=lambda run: not target.multiple and np.all(np.greater(*ends(run.parts, 0))),
     )
     yield Mistake(
         "quantile_missing",

@@ -107,7 +107,7 @@ class Key:
     @cached_property
     def exercise(self) -> Exercise:
         cases = [
-            Case({k: packing.unpack(v) for k, v in case.args.items()}, case.calls, name=case.name)
+            Case({k: packing.argument(v) for k, v in case.args.items()}, case.calls, name=case.name)
             for case in self.cases
         ]
         mistakes = [

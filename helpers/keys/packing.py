@@ -6,19 +6,21 @@ it refers to. It is compiled only when it is first called, which the judge never
 
 import ast
 import base64
+import enum
 import inspect
 import linecache
 import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Given
+from helpers.checks.contract import Given, Made
 
 
 class Unpackable(Exception):
@@ -67,7 +69,35 @@ def pack(value: Any, secret: Collection[Any] = ()) -> Any:
         found = _referred_to(value)
         defaults = pack(value.__defaults__, secret)
         return {"function": [source_of(value), pack(found, [*secret, value]), defaults]}
-    raise Unpackable(f"a value of type {type(value).__name__}")
+    kind = type(value)
+    if any(kind is other for other in secret):
+        raise Unpackable(f"an object of the class {kind.__name__}, which students do not get")
+    if is_own(kind) and hasattr(value, "__dict__") and not isinstance(value, enum.Enum):
+        return {"object": [kind.__module__, kind.__name__, pack(vars(value), secret)]}
+    raise Unpackable(f"a value of type {kind.__name__}")
+
+
+def is_own(thing: Any) -> bool:
+    """Whether a class, function or module is the notebook's, or is from a file beside it."""
+    module = thing if isinstance(thing, ModuleType) else inspect.getmodule(thing)
+    file = Path(getattr(module, "__file__", None) or "/")
+    beside = file.is_relative_to(Path.cwd()) and "site-packages" not in file.parts
+    return getattr(module, "__name__", "") == "__main__" or beside
+
+
+def argument(packed: Any) -> Any:
+    """An argument of a case. An object of the author's class is made only where it is used."""
+    if (name := re.search(r"\{'object': \['[\w.]+', '(\w+)'", repr(packed))) is None:
+        return unpack(packed)
+    fields = dict(packed["object"][2]["dict"]) if "object" in packed else {}
+    listed = ", ".join(f"{k}={v}" for k, v in fields.items() if isinstance(v, int | float | str))
+    return Made(partial(unpack, packed), f"{name[1]}({listed or '...'})")
+
+
+def _object(module: str, name: str, fields: dict[str, Any]) -> Any:
+    made = object.__new__(getattr(import_module(module), name))
+    vars(made).update(fields)
+    return made
 
 
 def _imported(value: Any) -> list[str]:
@@ -175,6 +205,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "DataFrame": lambda x: import_module("pandas").DataFrame(*x),
     "Series": lambda x: import_module("pandas").Series(*x),
     "distribution": lambda x: _distribution(*x),
+    "object": lambda x: _object(*x),
     "module": import_module,
     "imported": lambda x: getattr(import_module(x[0]), x[1]),
 }

@@ -175,3 +175,18 @@ def test_a_blank_sheet_has_each_kind_of_question(tmp_path):
         "at_least_one_six": 1,
     }
     assert "YOUR ANSWER HERE" in edition(sheet) and "5 / 6" not in edition(sheet)
+
+
+def test_two_exercises_of_one_cell_each_get_their_own_heading(tmp_path):
+    model = MODEL.replace("SECRET", "base")
+    both = f"# Staff only\nbase = 3\n{model}\nnumber('twice', 2 * roll(1, 0))"
+    write(tmp_path, IMPORTS, "md:## Dice\n\nSet `base`, `roll` and `twice`.", both)
+    sheet = Sheet(homework.write("week7", ["twice:2"], tmp_path / "new", tmp_path)[0])
+    cells = build.student_edition(sheet.solution).cells
+    order = [
+        editions.grade_id(c) or c.source[:13]
+        for c in cells
+        if "## E" in c.source or editions.grade_id(c)
+    ]
+    assert order == ["## Exercise 1", "roll", "check_roll", "## Exercise 2", "twice", "check_twice"]
+    assert editions.exercise_points(sheet.solution) == {"roll": 0, "twice": 2}

@@ -10,6 +10,7 @@ import zipfile
 import nbformat
 import pytest
 
+from helpers.course.sheet import Sheet
 from tests.course.test_sheet import EXAMPLE, IMPORTS, write
 from tests.grading.tools import feedback, grades, run, scores, simcourse
 
@@ -164,3 +165,25 @@ def test_a_sheet_that_would_go_wrong_is_not_released(tmp_path, cells, words):
     write(tmp_path, IMPORTS, *cells)
     assert words in simcourse("release", tmp_path / "out", "--solutions", tmp_path, status=2)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_case_may_hold_an_object_of_a_class_that_students_get(tmp_path):
+    (tmp_path / "mine").mkdir()
+    shop = "class Shop:\n    def __init__(self, tills):\n        self.tills = tills\n"
+    model = "@exercise(cases=[{'shop': Shop(2)}, {'shop': Shop(5)}])\n"
+    model += "def staff(shop):\n    shop.tills += 1\n    return shop.tills"
+    write(
+        tmp_path / "mine",
+        IMPORTS,
+        "md:Use `Shop`.",
+        "from shops import Shop",
+        model,
+        files={"shops.py": shop},
+    )
+    (tmp_path / "in").mkdir()
+    solved = Sheet(tmp_path / "mine/sheet.ipynb").solution
+    nbformat.write(solved, tmp_path / "in/right.ipynb")
+    (tmp_path / "in/wrong.ipynb").write_text(nbformat.writes(solved).replace("+= 1", "+= 2"))
+    simcourse("grade", tmp_path / "in", "--out", tmp_path / "out", "--solutions", tmp_path / "mine")
+    assert [row["score"] for row in grades(tmp_path / "out").values()] == ["1", "0"]
+    assert "shop=Shop(tills=2)" in feedback(tmp_path / "out", "wrong", "sheet")

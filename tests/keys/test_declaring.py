@@ -112,8 +112,8 @@ def test_allowed_draws_statistics_and_invariants():
         return ordered(n - (rng.random() < 0.004), rng)
 
     assert check(lambda n, rng: sorted(rng.random(n)), "ordered", seed=1).passed
-    assert "the gap in the middle" in check(pinched, "ordered", 1, call_seconds=0.1).message
-    assert "There are `n` values." in check(now_and_then, "ordered", 1, call_seconds=0.1).message
+    assert "the gap in the middle" in check(pinched, "ordered", 1).message
+    assert "There are `n` values." in check(now_and_then, "ordered", 1).message
     assert check(lambda n, rng: rng.beta(1, 1, n), "ordered").mistakes == ["forbidden_draw"]
 
 
@@ -330,3 +330,14 @@ def test_two_numbers_that_are_no_estimate_are_refused():
 
     with pytest.raises(UsageError, match="fits none of those"):
         confirm("backwards")
+
+
+@pytest.mark.parametrize("shape", [lambda m, ends: (m, ends), lambda m, ends: [m, *ends]])
+def test_an_estimate_may_come_with_its_interval(shape):
+    def mean(runs, rng, z=1.96):
+        x = rng.exponential(1, runs)
+        return shape(x.mean(), interval(x, z))
+
+    estimate(cases=[{"runs": 300}], calls=500)(mean)
+    assert check(mean, seed=1).passed
+    assert "one standard error" in check(lambda n, rng, z: mean(n, rng, 1), "mean", 1).message

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from types import SimpleNamespace
 
@@ -164,18 +164,20 @@ FORMS = {
 }
 
 
-def exercise_of(model, cases=({"x": 2.0},), calls=1500):
-    """By way of the file that a handout holds."""
+def exercise_of(model, cases=({"x": 2.0},), calls=1500, mendable=False):
+    """By way of the file that a handout holds. The search for a mending edit takes seconds."""
     key = Maker(Declaration("mine", "exercise", model, cases, calls=calls)).key
-    return parsed(KeyFile("", {"mine": key}).to_bytes()).keys["mine"].exercise
+    exercise = parsed(KeyFile("", {"mine": key}).to_bytes()).keys["mine"].exercise
+    return replace(exercise, mendable=mendable)
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_it_is_judged_by_its_distribution(form):
     model, right, wrong, words = FORMS[form]
-    exercise = exercise_of(model, calls=300 if form == "a DataFrame" else 1500)
+    calls = 300 if form == "a DataFrame" else 1500
+    exercise = exercise_of(model, calls=calls, mendable=form == "the global generators")
     assert check_against(exercise, right, seed=1).message.startswith("mine: passed")
-    result = check_against(exercise, wrong, seed=1, call_seconds=1.0)
+    result = check_against(exercise, wrong, seed=1)
     assert (result.passed, result.score) == (False, 0) and words in result.message
     assert ("<img" in result.card()["text/html"]) == (form != "a dictionary")
 
@@ -184,7 +186,7 @@ def test_the_statement_gives_the_words_and_the_line_of_code_shows_the_fault():
     def late(x, rng):
         return arrivals(x, rng) + 1
 
-    result = check_against(exercise_of(arrivals), late, seed=1, call_seconds=0.1)
+    result = check_against(exercise_of(arrivals), late, seed=1)
     assert "entry of the arrival times" in result.message
     code, _, wanted = result.example.partition("  # should be about ")
     names = {"np": np, "mine": late}
@@ -204,7 +206,7 @@ def test_values_for_size_are_independent_draws():
         lambda x, n, rng: -x * np.log((rng.permutation(n) + rng.random(n)) / n),
         lambda x, n, rng: model(x, n + 1, rng),
     ):
-        assert not check_against(exercise, wrong, seed=1, call_seconds=0.2).passed
+        assert not check_against(exercise, wrong, seed=1).passed
 
 
 def test_a_path_of_size_entries_is_not_taken_for_independent_draws():
@@ -273,3 +275,27 @@ def test_truth_values_are_told_as_such():
         exercise_of(lambda x, rng: rng.random() < 0.2), lambda x, rng: rng.random() < 0.4
     )
     assert "the result is False in" in result.message or "the result is True in" in result.message
+
+
+def test_a_seed_argument_is_new_in_each_call():
+    def model(x, seed=42):
+        return np.random.default_rng(seed).exponential(x)
+
+    exercise = exercise_of(model)
+    assert check_against(exercise, lambda x, seed: random.Random(seed).expovariate(1 / x)).passed
+    assert not check_against(exercise, lambda x, seed: model(x)).passed
+    assert exercise_of(lambda seed: 16807 * seed % 31, [{"seed": 3}]).draws == "none"
+
+
+def test_the_labels_of_a_table_count():
+    def table(x, labels=("a", "b")):
+        return pd.DataFrame(
+            {"mean": [x, 2 * x], "size": [3, 4]}, index=pd.Index(labels, name="ward")
+        )
+
+    exercise = exercise_of(lambda x: table(x))
+    assert check_against(exercise, lambda x: table(x).reset_index()).passed
+    assert "it should be 'a'" in check_against(exercise, lambda x: table(x, ["b", "a"])).message
+    exercise = exercise_of(lambda x: table(x)["mean"])
+    assert check_against(exercise, lambda x: {"b": 2 * x, "a": x}).passed
+    assert not check_against(exercise, lambda x: table(x, ["b", "a"])["mean"]).passed

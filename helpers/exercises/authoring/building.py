@@ -1,5 +1,7 @@
 """The steps that a kernel takes to make a notebook's keys, between runs of the author's cells."""
 
+import inspect
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,13 +11,34 @@ from helpers.exercises.authoring import confirming, sharpness
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker
 from helpers.keys.key import Key, KeyFile
+from helpers.keys.packing import is_own
 
 _settings: dict[str, Any] = {}
 _makers: dict[str, Maker] = {}
 
 
-def begin(secret: str, texts: dict[str, str]) -> None:
-    _settings.update(secret=secret, texts=texts)
+def begin(secret: str, texts: dict[str, str], given: list[str], files: list[str]) -> None:
+    """`given` are the names that the students' cells define, and `files` those that they get."""
+    _settings.update(secret=secret, texts=texts, given=given, files=files)
+
+
+def _names() -> dict[str, Any]:
+    return vars(sys.modules["__main__"])
+
+
+def _private_classes() -> list[type]:
+    """The author's classes that students do not get."""
+    modules = [
+        module for module in [*sys.modules.values()] if inspect.ismodule(module) and is_own(module)
+    ]
+    return [
+        kind
+        for module in modules
+        for name, kind in vars(module).items()
+        if isinstance(kind, type) and kind.__module__ == module.__name__
+        if name not in _settings["given"] or module.__name__ != "__main__"
+        if module.__name__.replace(".", "/") + ".py" not in _settings["files"]
+    ]
 
 
 def _maker(name: str) -> Maker:
@@ -23,7 +46,7 @@ def _maker(name: str) -> Maker:
         raise UsageError(f"{name} was not declared when the notebook ran. Does its cell fail?")
     answers = [a for d in DECLARED.values() for a in (*d.wrong_answers, *d.right_answers)]
     hidden = [*(d.model for d in DECLARED.values()), *(each.answer for each in answers)]
-    hidden = [function for function in hidden if callable(function)]
+    hidden = [function for function in hidden if callable(function)] + _private_classes()
     return Maker(DECLARED[name], _settings["secret"], [_settings["texts"][name]], hidden)
 
 
@@ -44,13 +67,13 @@ def make(name: str) -> None:
     _makers[name].key  # noqa: B018
 
 
-def confirm(name: str, given: list[str], names: dict[str, Any]) -> str:
-    """Test a key, and say what it does. `given` are the names that the students' cells define."""
+def confirm(name: str) -> str:
+    """Test a key, and say what it does."""
     maker = _makers[name]
     key = maker.key
     confirming.confirm(maker, DECLARED[name])
     if not maker.secret:
-        confirming.require_no_answer_given(key, given, names)
+        confirming.require_no_answer_given(key, _settings["given"], _names())
     counts = len(DECLARED[name].wrong_answers), len(DECLARED[name].right_answers)
     variants = " Its variants ({} wrong, {} right) are judged as declared.".format(*counts)
     lines = [f"{name}: {sharpness.summary(key)}{variants * any(counts)}"]

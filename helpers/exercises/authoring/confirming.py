@@ -1,7 +1,6 @@
 """Tests a key before it is accepted: right answers pass, wrong ones fail, and none leaks."""
 
 import inspect
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -17,6 +16,7 @@ from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker, read_results
 from helpers.keys.key import Key
+from helpers.keys.packing import is_own
 
 _UNSTEADY = (
     "If it depends on data that a cell draws at random, give that cell a seed. If it keeps "
@@ -83,12 +83,6 @@ def require_no_answer_given(key: Key, given: list[str], names: dict[str, Any]) -
 
 def _functions(given: list[str], names: dict[str, Any]) -> list[tuple[str, Any]]:
     """The author's own functions among the given names, and in the author's given modules."""
-
-    def is_own(value: Any) -> bool:
-        module = value if isinstance(value, ModuleType) else inspect.getmodule(value)
-        file = Path(getattr(module, "__file__", None) or "/")
-        return getattr(module, "__name__", "") == "__main__" or file.is_relative_to(Path.cwd())
-
     found = {name: names.get(name) for name in given if name not in DECLARED}
     for name, module in list(found.items()):
         if isinstance(module, ModuleType) and is_own(module):

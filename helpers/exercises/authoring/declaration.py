@@ -8,11 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from helpers.checks.bytecode import listings
 from helpers.checks.contract import Draws
 from helpers.errors import UsageError
 
 Cases = Sequence[Any] | Mapping[str, Any] | Callable[[np.random.Generator], Any]
 Arguments = dict[str, Any]
+_SEEDS = ("seed", "random_state")
+_GENERATORS = ("default_rng", "RandomState", "Random", "SystemRandom", "SeedSequence")
 
 
 @dataclass
@@ -52,6 +55,20 @@ class Declaration:
     def parameters(self) -> dict[str, inspect.Parameter]:
         return {} if self.kind == "number" else dict(inspect.signature(self.model).parameters)
 
+    @property
+    def makes_generator(self) -> bool:
+        """Whether the model answer's code makes or seeds a generator of its own."""
+        names = {name for listing in listings(self.model) for name in listing.code.co_names}
+        seeds_one = "seed" in names and "random" in names
+        return seeds_one or not names.isdisjoint(_GENERATORS)
+
+    @property
+    def seed_name(self) -> str:
+        """The parameter, if there is one, for which each call gets a new seed."""
+        named = [name for name in self.parameters if name in _SEEDS]
+        draws = named and (self.makes_generator or "random_state=" in self.source())
+        return named[0] if draws else ""
+
     def drawn_cases(self, rng: np.random.Generator, wanted: int) -> list[Arguments]:
         """A function that gives a single case is called `wanted` times."""
         cases: Any = self.cases
@@ -70,14 +87,15 @@ class Declaration:
 
     def _arguments(self, case: Any) -> Arguments:
         """A case in the order of the parameters, with their default values filled in."""
-        parameters = {name: p for name, p in self.parameters.items() if name != "rng"}
+        supplied = "rng", self.seed_name
+        parameters = {name: p for name, p in self.parameters.items() if name not in supplied}
         if isinstance(case, tuple) and len(case) <= len(parameters):
             case = dict(zip(parameters, case))
         if not isinstance(case, Mapping):
             example = ", ".join(f'"{name}": ...' for name in parameters)
             raise self.error(f"each case should be a dictionary like {{{example}}}, not {case!r}.")
-        if "rng" in case:
-            raise self.error("leave `rng` out of the cases. The check supplies the generator.")
+        if given := [name for name in supplied if name in case]:
+            raise self.error(f"leave `{given[0]}` out of the cases, as the check supplies it.")
         if unknown := [name for name in case if name not in parameters]:
             raise self.error(f"a case gives {unknown[0]!r}, but the function has no such argument.")
         for name, parameter in parameters.items():

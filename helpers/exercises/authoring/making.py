@@ -154,11 +154,16 @@ class Maker:
             ) from None
         if declaration.kind == "estimate":
             with suppress(ValueError, TypeError):
-                numbers = np.array(results, dtype=float)
-                if np.isfinite(numbers).all() and numbers.shape[1:] in ((), (2,)):
-                    pair = forms.Form("record", [forms.Form("value")] * 2)
-                    return pair if numbers.ndim == 2 else form
-            raise declaration.error("an estimate must return one finite number, or two.")
+                numbers = np.array(
+                    [np.hstack(x if np.iterable(x) else [x]) for x in results], float
+                )
+                if np.isfinite(numbers).all() and numbers.shape[1] <= 3 and not form.keyed:
+                    flat = forms.Form("record", [forms.Form("value")] * numbers.shape[1])
+                    return flat if form.kind == "sequence" else form
+            raise declaration.error(
+                "an estimate must return a finite number, an interval, both of those, or a number "
+                "and its standard error."
+            )
         return form
 
     def _channels(self, form: forms.Form) -> list[Channel]:
@@ -174,7 +179,8 @@ class Maker:
         except packing.Unpackable as what:
             raise self.declaration.error(
                 f"its key would have to hold {what}. An argument can be a number, a string, a "
-                "function or a SciPy distribution, or a list, array, dictionary or table of those."
+                "function or a SciPy distribution, or a list, array, dictionary, table or "
+                "object of those."
             ) from None
         if len(str(packed)) > _LARGEST_ARGUMENTS:
             raise self.declaration.error("a case holds over 5 MB of data. Use a smaller one.")

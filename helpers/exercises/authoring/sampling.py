@@ -15,15 +15,15 @@ from helpers.checks import words
 from helpers.checks.audit import Audit
 from helpers.checks.bytecode import listings
 from helpers.checks.caller import Caller, global_seeds, quietly
-from helpers.checks.contract import Case, Draws, Exercise
+from helpers.checks.contract import Case, Draws, Exercise, Made
 from helpers.checks.leftovers import Surroundings
 from helpers.checks.observation import Failure
 from helpers.checks.watchdog import Watchdog
 from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys import forms
+from helpers.keys.packing import is_own
 
 _TIMED_SECONDS = 0.04
-_GENERATORS = ("default_rng", "RandomState", "Random", "SystemRandom")
 
 
 class _Kept:
@@ -73,9 +73,14 @@ class Sampler:
     def sample(self, args: Arguments, calls: int, caller: Caller | None = None) -> list[Any]:
         caller = caller or self._caller("global")
         self.taken += 1
+        # As in a check, each call gets its own copy of an object, which it may change.
+        fresh = {
+            name: Made(partial(copy.deepcopy, value), repr(value)) if is_own(type(value)) else value
+            for name, value in args.items()
+        }
         with quietly():
             # These streams are far from those with which a check calls an answer.
-            outcome = caller.attempt(Case(args, calls), 1_000_000 + self.taken)
+            outcome = caller.attempt(Case(fresh, calls), 1_000_000 + self.taken)
         if isinstance(outcome, Failure):
             text = outcome.text.replace("our function", "our model answer")
             if outcome.kind == "unanswered":
@@ -123,7 +128,7 @@ class Sampler:
                 raise declaration.error(
                     "your model answer sets its own seed, so only an answer that draws the very "
                     "same numbers could agree with it. Take the seed out, and give the function "
-                    "an argument `rng` to draw from."
+                    "an argument `rng` to draw from, or an argument `seed` that no case gives."
                 )
             from_rng |= first.used_rng
             elsewhere |= bool(
@@ -131,10 +136,10 @@ class Sampler:
             )
             reuses_seeds |= len(set(first.audit.seeds)) < len(first.audit.seeds)
             library += first.audit.library_calls
+        elsewhere |= bool(declaration.seed_name)
         if not from_rng:
-            names = {name for part in listings(declaration.model) for name in part.code.co_names}
             varied = any(repr(some[0]) != repr(other) for some in results for other in some[1:20])
-            elsewhere |= varied or not names.isdisjoint(_GENERATORS)
+            elsewhere |= varied or declaration.makes_generator
         if declaration.draws != "any" and (elsewhere or not from_rng):
             raise declaration.error("`draws` limits `rng`, so the model must draw only from that.")
         draws = "global" if elsewhere else declaration.draws if from_rng else "none"

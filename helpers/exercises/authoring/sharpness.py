@@ -31,7 +31,7 @@ _MOST_SHOWN = 8
 def summary(key: Key) -> str:
     calls, count = sum(case.calls for case in key.cases), len(key.cases)
     over = f"{count} case{'s' * (count > 1)}"
-    pair = ", ".join(map(str, key.form.names))
+    pair = ", ".join(map(str, key.form.names)) or "estimate, interval"
     return {
         "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
         "interval": f"the coverage and width of ({pair}) are tested in {calls:,} calls and {over}.",

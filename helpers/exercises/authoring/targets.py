@@ -49,13 +49,14 @@ def _confidence(declaration: Declaration, args: Arguments) -> float:
 
 
 def meaning(declaration: Declaration, args: Arguments, results: list[Any]) -> list[str]:
-    """What the two numbers of an estimate are, as the variation between calls shows."""
-    first, second = np.array(results, dtype=float).T
+    """What the two numbers of an estimate are, as their variation shows. Three need no names."""
+    numbers = np.array([np.hstack(result) for result in results], dtype=float)
+    first, second = numbers.T if numbers.shape[1] == 2 else (numbers.min(1), numbers.max(1))
     z = stats.norm.ppf((1 + _confidence(declaration, args)) / 2)
     if np.all(first <= second) and np.median(second - first) <= _WIDEST * np.std(first + second):
-        return _ENDS
+        return _ENDS if numbers.shape[1] == 2 else []
     errors = np.median(second) / (first.std() or 1)
-    if second.min() >= 0 and 0.6 < errors < 1.5 * z:
+    if numbers.shape[1] == 2 and second.min() >= 0 and 0.6 < errors < 1.5 * z:
         return _WITH_ERROR if errors < (1 + z) / 2 else _WITH_HALF_WIDTH
     raise declaration.error(
         "the model answer should return (low, high), (estimate, standard error) or (estimate, "
@@ -74,7 +75,7 @@ def of_estimate(
     low, high = ends(parts, multiple)
     centres, count, spread = np.sort((low + high) / 2), len(low), float(np.std((low + high) / 2))
     value = float(_exact(declaration, args) if declaration.exact else centres.mean())
-    confidence = _confidence(declaration, args) if len(parts) == 2 else _POINT_LEVEL
+    confidence = _confidence(declaration, args) if len(parts) > 1 else _POINT_LEVEL
     if len(parts) == 1:
         radius = _POINT_LEEWAY * np.quantile(np.abs(low - centres.mean()), confidence)
         low, high = low - radius, high + radius
