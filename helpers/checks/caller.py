@@ -125,7 +125,7 @@ def _copier(value: Any) -> Callable[[], Any] | None:
         return value.make
     if isinstance(value, (list, tuple, dict)):
         members = value.values() if isinstance(value, dict) else value
-        if any(hasattr(member, "copy") or isinstance(member, tuple) for member in members):
+        if not all(isinstance(member, (int, float, str, np.number)) for member in members):
             return partial(copy.deepcopy, value)
     changeable = isinstance(value, (list, dict, set, np.ndarray)) or hasattr(value, "to_numpy")
     return value.copy if changeable else None
