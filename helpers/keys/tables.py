@@ -74,7 +74,13 @@ class _Tested:
         if table.recipe[0] == "cell":
             _, x, y, *cuts = table.recipe
             cell = self.figures.of(x), self.figures.of(y), cuts
-        bins = self.reference, self.counts, self.comparison.worst
+        worst = self.comparison.worst
+        excess = self.counts / max(self.counts.sum(), 1) - self.reference / max(
+            self.reference.sum(), 1
+        )
+        if np.array_equal(worst, _sets(len(worst))[-1]) and excess[worst].sum() < 0:
+            worst = np.arange(len(worst)) == excess.argmax()  # say which value comes too often
+        bins = self.reference, self.counts, worst
         return Contrast(series, np.array(table.points), *bins, table.mean, table.pooled, cell)
 
     def finding(self, p: float) -> Finding:

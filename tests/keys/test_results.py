@@ -252,8 +252,12 @@ def test_huge_numbers_are_numbers():
     assert "gives 1e+145" in check_against(exercise, lambda x: 1e145, seed=1).message
 
 
-def test_a_vectorised_model_answer_leaves_time_for_a_loop():
-    declaration = Declaration("mine", "exercise", lambda rng: rng.random(20_000).max())
+@pytest.mark.parametrize(
+    "model",
+    [lambda rng: rng.random(20_000).max(), lambda: np.random.random(20_000).max()],  # noqa: NPY002
+)
+def test_a_vectorised_model_answer_leaves_time_for_a_loop(model):
+    declaration = Declaration("mine", "exercise", model)
     assert Maker(declaration).plan()[1]["case 1"].calls <= 500
 
 

@@ -154,9 +154,7 @@ class Maker:
             ) from None
         if declaration.kind == "estimate":
             with suppress(ValueError, TypeError):
-                numbers = np.array(
-                    [np.hstack(x if np.iterable(x) else [x]) for x in results], float
-                )
+                numbers = targets.flattened(results)
                 if np.isfinite(numbers).all() and numbers.shape[1] <= 3 and not form.keyed:
                     flat = forms.Form("record", [forms.Form("value")] * numbers.shape[1])
                     return flat if form.kind == "sequence" else form

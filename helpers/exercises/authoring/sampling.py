@@ -103,15 +103,17 @@ class Sampler:
             calls = max(2, min(8 * calls, int(1.5 * calls * _TIMED_SECONDS / (seconds + 1e-6))))
 
     def draws(self, args: Arguments) -> int:
-        """How many random numbers one call takes from `rng`, by a generator that counts them."""
-        if "rng" not in self.declaration.parameters:
-            return 0
-        bits = np.random.SFC64(0)
-        before = bits.state["state"]["state"][3]
-        model = partial(self.declaration.model, **copy.deepcopy(args))
+        """How many random numbers one call takes from NumPy, by a generator that counts them."""
+        bits, usual = np.random.SFC64(0), np.random.get_bit_generator()
+        before = int(bits.state["state"]["state"][3])
+        rng = {"rng": np.random.Generator(bits)} if "rng" in self.declaration.parameters else {}
         with quietly(), global_seeds(np.random.PCG64(0)), suppress(Exception):
-            Watchdog().run(partial(model, rng=np.random.Generator(bits)))
-        return int(bits.state["state"]["state"][3] - before)
+            np.random.set_bit_generator(bits)
+            try:
+                Watchdog().run(partial(self.declaration.model, **copy.deepcopy(args), **rng))
+            finally:
+                np.random.set_bit_generator(usual)
+        return int(bits.state["state"]["state"][3]) - before
 
     def habits(self, cases: Sequence[Arguments], results: Sequence[list[Any]]) -> Habits:
         """`results` has some of the results in each case."""

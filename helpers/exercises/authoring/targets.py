@@ -48,9 +48,15 @@ def _confidence(declaration: Declaration, args: Arguments) -> float:
     return value
 
 
+def flattened(results: list[Any]) -> np.ndarray:
+    """A row for each estimate, however its numbers are grouped."""
+    rows = [np.hstack([*result] if np.iterable(result) else [result]) for result in results]
+    return np.array(rows, dtype=float)
+
+
 def meaning(declaration: Declaration, args: Arguments, results: list[Any]) -> list[str]:
     """What the two numbers of an estimate are, as their variation shows. Three need no names."""
-    numbers = np.array([np.hstack(result) for result in results], dtype=float)
+    numbers = flattened(results)
     first, second = numbers.T if numbers.shape[1] == 2 else (numbers.min(1), numbers.max(1))
     z = stats.norm.ppf((1 + _confidence(declaration, args)) / 2)
     if np.all(first <= second) and np.median(second - first) <= _WIDEST * np.std(first + second):
