@@ -158,7 +158,7 @@ class Exercise:
     may_use: Sequence[str] = ()
     may_ignore: Sequence[str] = ()
     reuses_seeds: bool = False
-    parameters: Sequence[str] = ()
+    parameters: Sequence[str] | None = None
     reader: Callable[[Case, int], Reader] | None = None
     variable: bool = False
     mendable: bool = True
@@ -169,7 +169,9 @@ class Exercise:
         return self.draws not in ("none", "global")
 
     def argument_names(self, case: Case) -> list[str]:
-        return [*self.parameters] or [*case.args, *(["rng"] if self.draws_from_rng else [])]
+        if self.parameters is not None:
+            return list(self.parameters)
+        return [*case.args, *(["rng"] if self.draws_from_rng else [])]
 
     def signature(self, case: Case) -> str:
         return f"{self.name}({', '.join(self.argument_names(case))})"

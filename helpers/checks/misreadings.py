@@ -17,7 +17,7 @@ def undone(
     exercise: Exercise, function: Any, cases: Sequence[Case]
 ) -> Iterator[tuple[Slip, Callable[..., Any]]]:
     """Each possible misreading, with the function that no longer makes it."""
-    names = list(exercise.parameters)
+    names = list(exercise.parameters or ())
     numbers = [n for n in names if all(type(case.args.get(n)) in (int, float) for case in cases)]
     for slip, change in _misreadings(numbers, cases):
         yield slip, handed(function, names, change)

@@ -2,6 +2,7 @@
 
 import doctest
 import gzip
+import random
 import time
 
 import numpy as np
@@ -341,3 +342,13 @@ def test_an_estimate_may_come_with_its_interval(shape):
     estimate(cases=[{"runs": 300}], calls=500)(mean)
     assert check(mean, seed=1).passed
     assert "one standard error" in check(lambda n, rng, z: mean(n, rng, 1), "mean", 1).message
+
+
+def test_a_function_needs_no_arguments_and_no_cases():
+    @exercise(calls=3000)
+    def rolls():
+        return random.randint(1, 6) + random.randint(1, 6)
+
+    assert check(lambda: sum(random.choices(range(1, 7), k=2)), "rolls", seed=1).passed
+    assert "rolls() for i in" in check(lambda: random.randint(2, 12), "rolls", seed=1).example
+    assert "small changes" in "\n".join(sharpness.report(DECLARED["rolls"], confirm("rolls")))

@@ -72,7 +72,7 @@ def _is_steady(key: Key, *values: Any) -> bool:
 
 def require_no_answer_given(key: Key, given: list[str], names: dict[str, Any]) -> None:
     """`given` are those of the notebook's global `names` that the students' cells define."""
-    for label, function in _functions(given, names) if key.parameters else ():
+    for label, function in _functions(given, names) if key.kind != "number" else ():
         fits = len(inspect.signature(function).parameters) >= len(key.parameters)
         if fits and _checked(key, function, 0, 2.0):
             raise UsageError(

@@ -104,15 +104,15 @@ class Sampler:
 
     def draws(self, args: Arguments) -> int:
         """How many random numbers one call takes from NumPy, by a generator that counts them."""
-        bits, usual = np.random.SFC64(0), np.random.get_bit_generator()
+        bits, usual = np.random.SFC64(0), np.random.mtrand.get_bit_generator()
         before = int(bits.state["state"]["state"][3])
         rng = {"rng": np.random.Generator(bits)} if "rng" in self.declaration.parameters else {}
         with quietly(), global_seeds(np.random.PCG64(0)), suppress(Exception):
-            np.random.set_bit_generator(bits)
+            np.random.mtrand.set_bit_generator(bits)
             try:
                 Watchdog().run(partial(self.declaration.model, **copy.deepcopy(args), **rng))
             finally:
-                np.random.set_bit_generator(usual)
+                np.random.mtrand.set_bit_generator(usual)
         return int(bits.state["state"]["state"][3]) - before
 
     def habits(self, cases: Sequence[Arguments], results: Sequence[list[Any]]) -> Habits:

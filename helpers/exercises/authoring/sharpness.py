@@ -111,7 +111,8 @@ class _Trials:
                 scaled = scaled if isinstance(value, np.ndarray) else scaled.tolist()
                 return {name: value + size if whole else scaled}
 
-            return misreadings.handed(self.declaration.model, self.exercise.parameters, change)
+            names = list(self.declaration.parameters)
+            return misreadings.handed(self.declaration.model, names, change)
 
         def caught(size: float, stages: Sequence[float] = _STAGES) -> bool:
             # More runs make a better estimate, and a larger value may not be allowed at all.
