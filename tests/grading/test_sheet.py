@@ -11,6 +11,8 @@ import nbformat
 import pytest
 
 from helpers.course.sheet import Sheet
+from helpers.grading.book import store
+from helpers.grading.desk import guide
 from tests.course.test_sheet import EXAMPLE, IMPORTS, write
 from tests.grading.tools import feedback, grades, run, scores, simcourse
 
@@ -46,6 +48,7 @@ def term(tmp_path_factory):
     shutil.copytree(EXAMPLE, term / "mine")
     notebook = nbformat.read(term / "mine/ruin.ipynb", 4)
     del notebook.cells[6:8]
+    notebook.cells.append(nbformat.v4.new_markdown_cell("**Rubric.** A point for the factor."))
     notebook.cells[5].source = notebook.cells[5].source.replace(
         "points=3,", "points=3, calls=3000,"
     )
@@ -98,6 +101,9 @@ def test_it_is_graded_with_secret_keys_even_after_the_term_is_renamed(term, tmp_
         "blank": ("0", "graded"),
     }
     assert "only the premiums up to that time" in feedback(here / "graded", "wrong", "ruin")
+    course = store.Course(here / "graded", store.state_of(here / "graded"))
+    written = guide.assignment(course, guide.sources(course)["ruin"]).questions["written_1"]
+    assert [note["source"] for note in written.notes] == ["A point for the factor."]
     keys = (here / "graded/source/ruin/ruin.keys").read_bytes()
     assert keys != (term / "handout/notebooks/ruin.keys").read_bytes()
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +12,8 @@ from nbformat import NotebookNode
 
 from helpers.course import editions
 from helpers.course.editions import CHECK_PREFIX, grade_id
+from helpers.course.sheet import Sheet
+from helpers.errors import UsageError
 from helpers.grading.book import store
 from helpers.grading.notebook import outline
 from helpers.grading.notebook.units import role_of
@@ -82,7 +85,9 @@ def assignment(course: store.Course, source: Path) -> Assignment:
 
 @lru_cache(maxsize=100)
 def _read(source: Path, solution: Path, edition: object) -> Assignment:
-    notebook, explained = editions.read(source), editions.read(solution).cells
+    notebook, explained = editions.read(source), list[NotebookNode]()
+    with suppress(UsageError):  # its author may be in the middle of editing it
+        explained = Sheet(solution).solution.cells
     cells, personal = notebook.cells, editions.personal_problems(notebook)
     questions = [_question(q, cells, explained, personal) for q in outline.questions(cells)]
     words = re.findall(r"[^\W_]+", " ".join(cell.source for cell in cells).casefold())
