@@ -55,7 +55,7 @@ def _steps(
 ) -> Iterator[tuple[Part | str, str]]:
     """Each piece of code, with the cell that it is from or the exercise that it is for."""
     script = [(part or "a file beside it", source) for part, source in sheet.script]
-    given = sorted(set().union(*(part.defines for part in sheet.parts if part.role == "given")))
+    given = sheet.given_names
     yield (
         "simcourse",
         f"{_BUILD}.begin({secret!r}, {sheet.texts!r}, {given!r}, {[*sheet.files.handed]!r})",
@@ -90,6 +90,8 @@ def _run(sheet: Sheet, steps: list[tuple[Part | str, str]], folder: Path, say: S
 
     # With no folders of kernels to choose from, the kernel is this very Python.
     manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    if os.name == "posix":  # other users could listen to a TCP port, and hear the secret seed
+        manager.transport, manager.ip = "ipc", str(folder.parent / "kernel")
     client = NotebookClient(
         v4.new_notebook(cells=cells),
         km=manager,

@@ -15,6 +15,7 @@ from pathlib import Path
 from nbformat import NotebookNode, v4
 
 from helpers.course import beside, editions, label, parts
+from helpers.course.names import names_in
 from helpers.course.parts import Part
 from helpers.course.statements import BEGIN, Statement, split
 from helpers.errors import UsageError
@@ -65,6 +66,8 @@ class Sheet:
                 raise UsageError(f"{statement.declares} is declared twice. Rename one of them.")
         for path in files:
             self._take_from(path)
+        for statement in (s for part in self.parts for s in part.statements):
+            statement.for_students()  # this refuses an import that would hide a declaration
         if not (self.declared or written):
             self.parts = []
         local = {path.stem for path in self.path.parent.glob("*.py")} - {p.stem for p in files}
@@ -256,6 +259,14 @@ class Sheet:
                 kept = [s.text for s in part.statements if s.declares or not s.checks(exercises)]
                 cells.append((part, "".join(kept) if part.statements else part.cell.source))
         return cells
+
+    @property
+    def given_names(self) -> list[str]:
+        """The names that the students' own cells define for them."""
+        cells = (
+            c for c in self.solution.cells if not (editions.is_note(c) or editions.grade_id(c))
+        )
+        return sorted(set().union(*(names_in(cell)[1] for cell in cells)))
 
     @cached_property
     def texts(self) -> dict[str, str]:

@@ -168,10 +168,10 @@ def _called(node: ast.AST) -> str:
 
 
 def _is_declaration(node: ast.AST) -> bool:
-    if not (isinstance(node, ast.Call) and isinstance(node.func, ast.Name)):
+    if not isinstance(node, ast.Call):
         return False
     named = {keyword.arg for keyword in node.keywords}
-    return node.func.id in DECLARING and bool(named & {"cases", "points", "tolerance"})
+    return _called(node) in DECLARING and bool(named & {"cases", "points", "tolerance"})
 
 
 def split(source: str) -> list[Statement]:

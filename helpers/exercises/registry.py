@@ -15,8 +15,9 @@ from helpers.errors import UsageError
 #: An instructor's own exercises are in files like this, beside the notebooks that use them.
 OWN_FILES = "*exercises.py"
 _DECLARING = re.compile(
-    r"^\s*(?:from helpers\.exercises import (?:\*|(?:\([^)]*?|.*)\b(?:exercise|estimate|number)\b)"
-    r"|import helpers\.exercises$|from helpers import .*\bexercises\b)",
+    r"^\s*@[\w.]*\b(?:exercise|estimate)\b"
+    r"|^\s*from helpers\.exercises import (?:\([^)]*?|.*)\b(?:exercise|estimate|number)\b"
+    r"|^(?:\w+ = )?[\w.]*\bnumber\(\s*(?:name=)?[\"']",
     re.MULTILINE,
 )
 
@@ -64,7 +65,7 @@ def offer(name: str, make: Callable[[], Exercise]) -> None:
 
 
 def may_declare(source: str) -> bool:
-    """Whether this code imports `exercise`, `estimate` or `number`."""
+    """Whether this code uses `exercise`, `estimate` or `number`, however it imports them."""
     return bool(_DECLARING.search(source))
 
 

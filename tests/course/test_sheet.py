@@ -9,6 +9,7 @@ from nbformat import v4
 from helpers.course import build, editions, homework
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
+from helpers.exercises import registry
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples/own_sheet"
@@ -80,6 +81,26 @@ def test_nothing_of_the_solutions_reaches_the_students(tmp_path, cells):
             compile(cell.source, "cell", "exec")
 
 
+@pytest.mark.parametrize(
+    ("line", "prefix"),
+    [
+        ("import helpers.exercises as ex", "ex."),
+        ("import helpers.exercises", "helpers.exercises."),
+        ("from helpers import check, exercises", "exercises."),
+        ("from helpers.exercises import *", ""),
+        ("from helpers.exercises import (\n    exercise,\n    number,\n)", ""),
+    ],
+)
+def test_a_declaration_is_seen_however_it_is_imported(tmp_path, line, prefix):
+    for declaration in MODEL.replace("@", f"@{prefix}"), f"{prefix}number('x', SECRET)":
+        assert "SECRET" not in edition(write(tmp_path, line, declaration))
+
+
+def test_a_file_that_only_formats_a_number_declares_nothing():
+    source = "from helpers.exercises import register\ntext = words.number(x)\nestimate(runs)"
+    assert not registry.may_declare(source)
+
+
 def test_given_code_and_ordinary_text_stay(tmp_path):
     given = "def one_claim(rng):\n    return rng.random()"
     text = "md:Answer the following. Use `one_claim`.\n\nSolutions must be your own."
@@ -111,6 +132,8 @@ def test_written_questions_get_their_points(tmp_path):
         (["for k in 1, 2:\n    number(f'x{k}', k, points=1)"], "outside any loop"),
         ([MODEL.replace("points=2", "points=P")], "write its points as a number"),
         (["@exercise\ndef f(rng):\n    pass"], "with the brackets"),
+        (["f = exercise(cases=[{}])(g)"], "holds a declaration"),
+        (["from helpers.exercises import exercise as task"], "without `as`"),
         ([MODEL, MODEL], "declared twice"),
         ([MODEL, "x = ("], "cell 3, line 1"),
         ([MODEL, "open('staff/truth.csv')"], "kept for the staff"),

@@ -193,3 +193,21 @@ def test_a_case_may_hold_an_object_of_a_class_that_students_get(tmp_path):
     simcourse("grade", tmp_path / "in", "--out", tmp_path / "out", "--solutions", tmp_path / "mine")
     assert [row["score"] for row in grades(tmp_path / "out").values()] == ["1", "0"]
     assert "shop=Shop(tills=2)" in feedback(tmp_path / "out", "wrong", "sheet")
+
+
+def test_declarations_in_a_file_are_graded_and_the_file_is_not_handed_out(tmp_path):
+    (mine := tmp_path / "mine").mkdir()
+    declared = f"{IMPORTS}\ndef _two():\n    return 2\n@exercise(cases=[{{'n': 2}}, {{'n': 7}}])\n"
+    declared += "def double(n):\n    return _two() * n\n"
+    write(
+        mine,
+        "import dice_exercises",
+        "md:Write `double(n)`.",
+        files={"dice_exercises.py": declared},
+    )
+    simcourse("release", tmp_path / "out", "--solutions", mine)
+    assert not list((tmp_path / "out/notebooks").rglob("*.py"))
+    text = (tmp_path / "out/notebooks/sheet.ipynb").read_text("utf-8")
+    (tmp_path / "ana.ipynb").write_text(text.replace("raise NotImplementedError()", "return n + n"))
+    simcourse("grade", tmp_path / "ana.ipynb", "--out", tmp_path / "graded", "--solutions", mine)
+    assert grades(tmp_path / "graded")["ana"]["score"] == "1"
