@@ -7,7 +7,7 @@ import warnings
 
 from nbformat import NotebookNode
 
-_MAGIC = re.compile(r"^([ \t]*)(?:%+[A-Za-z]|!(?!=)).*", re.MULTILINE)
+_MAGIC = re.compile(r"^([ \t]*)(?:%+[A-Za-z]|!(?!=)|[\w.]+\?\??$).*", re.MULTILINE)
 
 
 def without_magics(source: str) -> str:

@@ -11,13 +11,14 @@ from nbformat import NotebookNode
 from helpers.course import editions, label
 from helpers.course.statements import Statement, split
 from helpers.errors import UsageError
+from helpers.exercises.registry import may_declare
 
 #: Such as "**Solution.**", "## Model answer", "# Staff only" or "**Answer (2 points).**".
 MARKER = re.compile(
-    r"^(?:(?P<heading>#+) *|\*\*|__|(?=\w+ ?[:(]))"
+    r"^(?:(?P<heading>#+) *|\*\*|__|<details>\s*<summary>(?:<\w+>)?|(?=\w+ ?[:(]))"
     r"(?:(?:model )?(?:answer|solution)s?|staff only|rubric)"
     r"(?: *\((?P<points>\d+(?:\.\d+)?) (?:points?|marks?)\))?"
-    r"(?:[.:]?(?:\*\*|__)[.:]?|[.:]|[ \t]*$)\s*",
+    r"(?:[.:]?(?:\*\*|__)[.:]?|[.:]|(?:</\w+>)+|[ \t]*$)\s*",
     re.IGNORECASE | re.MULTILINE,
 )
 _HEADING = re.compile(r"#+ ")
@@ -105,7 +106,8 @@ def _statements(part: Part) -> list[Statement]:
     try:
         return split(part.cell.source)
     except SyntaxError as error:
-        if part.cell.source.lstrip().startswith("%%") or part.role == "ready":
+        foreign = part.cell.source.lstrip().startswith("%%") or part.role == "ready"
+        if foreign and not may_declare(part.cell.source):
             return []
         raise UsageError(f"cell {part.number}, line {error.lineno}: {error.msg}.") from None
 

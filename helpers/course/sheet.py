@@ -72,6 +72,9 @@ class Sheet:
             self.parts = []
         local = {path.stem for path in self.path.parent.glob("*.py")} - {p.stem for p in files}
         local -= {path.stem for path in registry.own_files(self.home)}
+        defined = [self._defined_by(s) for part in self.parts for s in part.statements]
+        if twice := [name for name in self.declared if defined.count(name) > 1]:
+            raise UsageError(f"{twice[0]} is defined twice. Give the other version another name.")
         for part in self.parts:
             defines = any(self._defined_by(s) for s in part.statements)
             part.role = "staff" if part.role == "given" and defines else part.role

@@ -52,7 +52,7 @@ class Statement:
         if any(node not in found for node in nested):
             raise UsageError(
                 f"`{self.first_line}` holds a declaration. Write each one at the left margin of a "
-                "cell, outside any loop or function."
+                "cell, outside any loop or function: as a decorator, or for a number on its own."
             )
         if found and not isinstance(found[0], ast.Call):
             raise UsageError(f"write @{_called(found[0])}(cases=[...]), with the brackets.")
@@ -82,7 +82,9 @@ class Statement:
     @property
     def varies(self) -> str:
         """The name on which it calls `.wrong` or `.right`, or ""."""
-        for head in self._heads():
+        # Within a definition, `walker.right(1)` is more likely a step than a declaration.
+        calls = [node for node in ast.walk(self.node) if isinstance(node, ast.Call) and node.args]
+        for head in getattr(self.node, "decorator_list", calls):
             owner = getattr(getattr(head, "func", head), "value", None)
             if _called(head) in ("wrong", "right") and isinstance(owner, ast.Name):
                 return owner.id
@@ -168,10 +170,14 @@ def _called(node: ast.AST) -> str:
 
 
 def _is_declaration(node: ast.AST) -> bool:
+    """An author may also have a function of their own that is called `estimate`."""
     if not isinstance(node, ast.Call):
         return False
-    named = {keyword.arg for keyword in node.keywords}
-    return _called(node) in DECLARING and bool(named & {"cases", "points", "tolerance"})
+    if isinstance(node.func, ast.Call):
+        return _called(node.func) in DECLARING
+    first = getattr(node.args[0], "value", None) if node.args else None
+    named = {keyword.arg for keyword in node.keywords} & {"cases", "points", "tolerance"}
+    return _called(node) in DECLARING and bool(named or isinstance(first, str))
 
 
 def split(source: str) -> list[Statement]:

@@ -65,6 +65,8 @@ def test_the_guide_shows_the_example_as_it_is():
             "# Staff only\nSECRET",
             "x = 1\n# Solution\nSECRET",
         ],
+        [f"{MODEL}\nroll?", "for x in 1, 2:\n    roll.wrong('SECRET', replace=('a', x))"],
+        [MODEL, "md:Why?\n\n<details><summary><b>Solution</b></summary>SECRET</details>"],
         [MODEL, "md:## Solution", "md:SECRET", "SECRET", "md:## Next"],
         [MODEL, "md:### Answer (3 points)", "md:SECRET", "# Answer (1 point)\nplot(SECRET)"],
         ["%matplotlib inline\nx = (7\n  % 2)", "y = 1; number('z', SECRET); w = SECRET", MODEL],
@@ -102,7 +104,7 @@ def test_a_file_that_only_formats_a_number_declares_nothing():
 
 
 def test_given_code_and_ordinary_text_stay(tmp_path):
-    given = "def one_claim(rng):\n    return rng.random()"
+    given = "def one_claim(walker):\n    return walker.right(1)"
     text = "md:Answer the following. Use `one_claim`.\n\nSolutions must be your own."
     sheet = write(
         tmp_path, IMPORTS, given, text, MODEL.replace("SECRET", "one_claim(rng)"), "print(roll)"
@@ -134,6 +136,10 @@ def test_written_questions_get_their_points(tmp_path):
         (["@exercise\ndef f(rng):\n    pass"], "with the brackets"),
         (["f = exercise(cases=[{}])(g)"], "holds a declaration"),
         (["from helpers.exercises import exercise as task"], "without `as`"),
+        (["roll = exercise([{'n': 2}])(roll)"], "holds a declaration"),
+        (["print(number('m', 1))"], "holds a declaration"),
+        ([f"%%capture\n{MODEL}\n  x"], "cell 2, line"),
+        ([MODEL, "def roll(n, rng):\n    pass"], "defined twice"),
         ([MODEL, MODEL], "declared twice"),
         ([MODEL, "x = ("], "cell 3, line 1"),
         ([MODEL, "open('staff/truth.csv')"], "kept for the staff"),
