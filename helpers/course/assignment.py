@@ -9,7 +9,6 @@ import copy
 import hashlib
 import json
 import re
-import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -169,12 +168,12 @@ class Assignment:
         from nbgrader.preprocessors import InstantiateTests
 
         notebook.metadata.kernelspec = NotebookNode(editions.KERNEL)
+        needed = {_AUTOTESTS: self.root / _AUTOTESTS} | self.files
+        for path in needed.values():
+            if not path.is_file():
+                raise UsageError(f"it has AUTOTEST lines, but there is no {path}.")
         with tempfile.TemporaryDirectory() as folder:
-            for name, path in ({_AUTOTESTS: self.root / _AUTOTESTS} | self.files).items():
-                if not path.is_file():
-                    raise UsageError(f"it has AUTOTEST lines, but there is no {path}.")
-                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, Path(folder, name))
+            beside.copy_files(needed, Path(folder))
             step = InstantiateTests(config=self.config)
             return step.preprocess(notebook, {"metadata": {"path": folder}})[0]
 

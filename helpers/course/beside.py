@@ -6,7 +6,8 @@ marks or a page of solutions that merely lies in the same folder is never handed
 
 import ast
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -80,6 +81,13 @@ def for_tests(folder: Path, cells: Sequence[NotebookNode]) -> dict[str, Path]:
     graded = [(cell, cell.metadata.get("nbgrader", {})) for cell in cells]
     tests = [cell.source for cell, x in graded if x.get("grade") and not x.get("solution")]
     return _named(folder, tests, ())
+
+
+def copy_files(files: Mapping[str, Path], folder: Path) -> None:
+    """Copy each file, under its name, into the temporary folder where a notebook will run."""
+    for name, path in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, folder / name)
 
 
 def _is_all_answer(cell: NotebookNode) -> bool:

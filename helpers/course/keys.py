@@ -2,7 +2,6 @@
 
 import ast
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,6 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode, v4
 
+from helpers.course.beside import copy_files
 from helpers.course.parts import Part
 from helpers.course.rerun import NO_PROGRESS
 from helpers.course.sheet import MAY_FAIL, Sheet
@@ -42,9 +42,7 @@ def make(sheet: Sheet, secret: str = "", say: Say | None = None, report: bool = 
     with tempfile.TemporaryDirectory(prefix="simcourse-") as temporary:
         folder, target = Path(temporary, "notebook"), Path(temporary, "keys")
         folder.mkdir()
-        for name, path in (sheet.files.handed | sheet.files.staff).items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, folder / name)
+        copy_files(sheet.files.handed | sheet.files.staff, folder)
         _run(sheet, list(_steps(sheet, secret, target, report)), folder, say)
         made = KeyFile.read(target)
     return replace(made, digest=sheet.digest, files=sorted(sheet.files.handed)).to_bytes()

@@ -1,7 +1,6 @@
 """Marks one notebook: its code is probed in the sandbox, and judged out here."""
 
 import re
-import shutil
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from helpers.checks.judge import judge
 from helpers.checks.mending import may_help
 from helpers.checks.observation import Observation
 from helpers.checks.result import Result
+from helpers.course.beside import copy_files
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
 from helpers.course.sheet import MAY_FAIL
 from helpers.grading.notebook import restore
@@ -337,12 +337,6 @@ def _worth_trying(versions: dict[Moment, Moment]) -> list[Moment]:
     latest = {definition: moment for moment, definition in sorted(versions.items())}
     newest = sorted(latest, reverse=True)[:_MOST_DEFINITIONS]
     return list(dict.fromkeys(m for definition in newest for m in (latest[definition], definition)))
-
-
-def copy_files(files: Mapping[str, Path], folder: Path) -> None:
-    for name, path in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, folder / name)
 
 
 def _code(piece: Piece, unit: Unit) -> Code:
