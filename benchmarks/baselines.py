@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.contract import Exercise
-from helpers.checks.laws import Follows
-from helpers.checks.probe import draw_cases
-from helpers.checks.runs import Run
-from helpers.checks.shapes import Collector
-from helpers.checks.watchdog import Watchdog
+from helpers.checks.exercise import Exercise
+from helpers.checks.run.output import Run
+from helpers.checks.run.probe import draw_cases
+from helpers.checks.run.shapes import Collector
+from helpers.checks.run.watchdog import Watchdog
+from helpers.checks.stats.distributions import Follows
 from helpers.exercises.registry import built_in
 from tests.answers import models
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.evidence import Trial, examine
-from helpers.checks.probe import draw_cases, probe
+from helpers.checks.run.probe import draw_cases, probe
+from helpers.checks.stats.trials import Trial, examine
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.making import Maker
 from helpers.exercises.selfcheck import check_against

@@ -14,9 +14,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from helpers.checks.judge import judge
-from helpers.checks.observation import Failure
-from helpers.checks.probe import probe
+from helpers.checks.run.observation import Failure
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.exercises.authoring.mutants import mutants
 from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models

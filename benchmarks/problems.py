@@ -16,9 +16,9 @@ from statistics import mean, median
 from typing import Any
 
 from helpers import personal, practice
-from helpers.checks.judge import judge
-from helpers.checks.probe import draw_cases, probe
-from helpers.checks.result import Result
+from helpers.checks.report.result import Result
+from helpers.checks.run.probe import draw_cases, probe
+from helpers.checks.stats.judge import judge
 from helpers.problems import FUNCTIONS
 from helpers.problems.family import Dice, Variant
 from helpers.problems.problem import family

@@ -20,8 +20,8 @@ from functools import partial
 
 from benchmarks import baselines
 from helpers import check
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 

@@ -81,7 +81,7 @@ def test_grading_imports_only_from_lower_floors():
 def test_no_modules_import_each_other_in_a_circle():
     graph = {module: set(map(module_of, names)) for module, names in IMPORTS.items()}
     order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("helpers.checks.card") < order.index("helpers.checks.result")
+    assert order.index("helpers.checks.report.card") < order.index("helpers.checks.report.result")
 
 
 def test_the_toolkit_imports_no_notebooks_exercises():

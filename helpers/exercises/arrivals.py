@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from helpers.checks import exact, words
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Chance, Holds, Independent
-from helpers.checks.contract import Criterion, Mistake, Model
-from helpers.checks.findings import Claim, Demo
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Criterion, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds, Independent
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import Claim, Demo
 
 TIMES = "sorted times in (0, horizon]"
 COUNTS = "number of arrivals"
@@ -85,12 +86,12 @@ def poisson_arrivals(
         return f"your runs average {seen} {whose}arrivals; they should average {wanted}."
 
     demo = Demo(times.sizes, "seen.mean()", f"should be about {words.number(mean)}")
-    yield Chance(COUNTS, exact.poisson(len(times.values), times.calls * mean), average, demo)
+    yield Chance(COUNTS, p_values.poisson(len(times.values), times.calls * mean), average, demo)
     counts = f"counts of {whose}arrivals"
     yield Follows(COUNTS, counts, times.sizes, stats.poisson(mean), independence=INDEPENDENT)
 
     inside = times.keep((times.values > 0) & (times.values <= horizon))
-    spread = CdfLaw(lambda t: mean_fn(t) / mean, 0, horizon)
+    spread = Continuous(lambda t: mean_fn(t) / mean, 0, horizon)
     yield Follows(SPACING, f"{whose}arrival times", inside.values, spread, ordered=False)
 
     # Measured in expected arrivals and laid end to end, the runs form one process of rate 1. Only
@@ -204,7 +205,7 @@ def count_mistakes(model: Model, mean: Callable[[Run], float]) -> list[Mistake]:
 
     def one_short(run: Run) -> Iterator[Claim]:
         sizes, law = run.out.sizes, stats.poisson(mean(run))
-        yield Chance(COUNTS, exact.binomial((sizes == 0).sum(), len(sizes), law.cdf(1)), "")
+        yield Chance(COUNTS, p_values.binomial((sizes == 0).sum(), len(sizes), law.cdf(1)), "")
         above_one = stats.poisson(mean(run), loc=-1)
         filled = np.where(
             sizes > 0, sizes, np.where(run.noise.random(len(sizes)) < 1 / (1 + mean(run)), -1, 0)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Mistake
-from helpers.checks.findings import EVERYTHING, Demo
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Mistake
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import EVERYTHING, Demo
 
 #: The names of the cases in which a sampler is asked for hundreds of values or more in one call.
 LARGE_SAMPLES = ("sample", "long")

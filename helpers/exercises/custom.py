@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Case, Draws, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Draws, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.findings import Claim
 from helpers.errors import UsageError
 from helpers.exercises import arrivals
 from helpers.exercises.registry import register

@@ -31,12 +31,13 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Criterion, Draws, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim, Demo, Finding, Picture
-from helpers.checks.laws import DEPENDENT, TOO_REGULAR
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Criterion, Draws, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import DEPENDENT, TOO_REGULAR
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim, Demo, Finding, Picture
 from helpers.exercises import samplers
 from helpers.exercises.common import LARGE_SAMPLES, has_length
 
@@ -72,14 +73,14 @@ def wrong_mean(values: np.ndarray, mean: float, sd: float, level: float = LEVEL)
     c = np.sqrt(2 * np.log(2 / level) / len(values))
     y = c * (values - mean) / sd
     allowed = len(values) * np.log1p(c**2 / 2)
-    return exact.any_of(_reciprocal(np.log1p(z + z**2 / 2).sum() - allowed) for z in (y, -y))
+    return p_values.any_of(_reciprocal(np.log1p(z + z**2 / 2).sum() - allowed) for z in (y, -y))
 
 
 def too_spread(values: np.ndarray, sd: float) -> float:
     """One-sided, for independent values with one mean and at most this standard deviation."""
     first, second = values[: len(values) // 2 * 2].reshape(2, -1)
     excess = np.square((first - second) / sd) / 2 - 1
-    return exact.any_of(_reciprocal(np.log1p(stake * excess).sum()) for stake in _STAKES)
+    return p_values.any_of(_reciprocal(np.log1p(stake * excess).sum()) for stake in _STAKES)
 
 
 def all_equal(values: np.ndarray) -> float:
@@ -125,14 +126,18 @@ class Estimates:
             lambda: Demo(x, "seen.std()", f"should be at most {words.number(self.sd)}"),
         )
         if len(x) >= _FEWEST_FOR_RANKS:
-            yield from self._dependence(exact.by_rank(x, noise))
+            yield from self._dependence(p_values.by_rank(x, noise))
 
     def _dependence(self, u: np.ndarray) -> Iterator[Finding]:
-        sums = exact.block_sums(u, max(self.block, _BATCH))
-        related = exact.any_of([exact.serial(u), exact.too_wild(sums)])
+        sums = p_values.block_sums(u, max(self.block, _BATCH))
+        related = p_values.any_of([p_values.serial(u), p_values.too_wild(sums)])
         for p, tag, text in (
             (related, DEPENDENT, "are not independent: some say something about others."),
-            (exact.too_steady(sums), TOO_REGULAR, "are more evenly spread than independent ones."),
+            (
+                p_values.too_steady(sums),
+                TOO_REGULAR,
+                "are more evenly spread than independent ones.",
+            ),
         ):
             yield Finding(samplers.INDEPENDENT, p, f"your {len(u):,} values {text}".format, tag=tag)
 

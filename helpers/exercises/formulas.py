@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.claims import Equals
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals
+from helpers.checks.stats.findings import EVERYTHING, Claim
 
 
 def equal_to(truth: Callable[..., Any], names: Sequence[str] = (), rtol: float = 1e-6) -> Model:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Equals, Holds
-from helpers.checks.contract import Case, Criterion, Draws, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Draws, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Equals, Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises.common import whole
 
 CENTRE, WIDTH = "the centre", "the width"
@@ -163,7 +164,7 @@ def _estimates(chance: Callable[..., float]) -> Model:
             return
         yield Chance(
             CENTRE,
-            exact.binomial(int(hits.sum()), run.runs * len(hits), p),
+            p_values.binomial(int(hits.sum()), run.runs * len(hits), p),
             lambda: "the centres of your intervals average {}; the true probability is {}.".format(
                 *words.apart(share.mean(), p)
             ),

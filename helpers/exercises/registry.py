@@ -9,7 +9,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from helpers.checks.contract import Exercise
+from helpers.checks.exercise import Exercise
 from helpers.errors import UsageError
 
 #: An instructor's own exercises are in files like this, beside the notebooks that use them.

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Draws, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.laws import DEPENDENT, REPEATS, TOO_REGULAR, Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Draws, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import DEPENDENT, REPEATS, TOO_REGULAR, Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import LARGE_SAMPLES, has_length, whole
 
 #: Enough exponentials to catch a 3% error in the rate more than 99 times in 100.

@@ -6,13 +6,14 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from helpers.checks import mending, seeds
-from helpers.checks.contract import Exercise
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
-from helpers.checks.progress import progress_line
-from helpers.checks.result import Result
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.advice import search
+from helpers.checks.exercise import Exercise
+from helpers.checks.report.progress import progress_line
+from helpers.checks.report.result import Result
+from helpers.checks.run import seeds
+from helpers.checks.run.probe import probe
+from helpers.checks.run.watchdog import CALL_SECONDS
+from helpers.checks.stats.judge import judge
 from helpers.errors import UsageError
 from helpers.exercises.registry import find
 
@@ -48,8 +49,8 @@ def check_against(
     with progress_line() as progress:
         observation = probe(exercise, function, int(seed), call_seconds, progress)
     result, name = judge(exercise, observation, int(seed)), getattr(function, "__name__", "")
-    if mending.may_help(exercise, observation, result):
-        mended = mending.with_mend(exercise, function, observation, int(seed), call_seconds)
+    if search.may_help(exercise, observation, result):
+        mended = search.with_mend(exercise, function, observation, int(seed), call_seconds)
         result = result if mended is observation else judge(exercise, mended, int(seed))
     if getattr(function, "__globals__", {}).get(name) is function:
         # The line to paste must call the function that was checked, whatever its name.

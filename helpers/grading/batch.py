@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import assignment, editions, handed_out
 from helpers.errors import UsageError
 from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store

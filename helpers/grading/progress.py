@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from helpers.checks import seeds
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.run import seeds
+from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.exercises import registry

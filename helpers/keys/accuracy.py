@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.findings import Demo, Finding, Picture
+from helpers.checks.report import words
+from helpers.checks.stats import p_values
+from helpers.checks.stats.findings import Demo, Finding, Picture
 from helpers.keys.intervals import VALID, Covers, Target, at_least
 
 
@@ -21,7 +22,7 @@ class Accurate:
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         target, values, count = self.target, self.values, len(self.values)
         sides = np.count_nonzero(values < target.band[0]), np.count_nonzero(values > target.band[1])
-        p = exact.any_of(at_least(int(side), count, target.one_side) for side in sides)
+        p = p_values.any_of(at_least(int(side), count, target.one_side) for side in sides)
         seen, wanted = words.apart(values.mean(), target.value)
         text = f"your estimates average {seen}, and the true value is about {wanted}."
         mean = Demo(None, "seen.mean()", f"should be about {wanted}", "result")

@@ -5,7 +5,7 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from helpers.checks import exact
+from helpers.checks.stats import p_values
 from helpers.keys.channels import Channel
 from helpers.keys.features import Figures, Recipe, Series, is_numeric
 from helpers.keys.forms import SPECIAL
@@ -211,8 +211,8 @@ def are_independent(pilot: Figures) -> bool:
     for at, channel in enumerate(pilot.channels):
         series = pilot.of(["channel", at])
         if channel.depth == 1 and len(series.values) >= 64:
-            u = exact.by_rank(series.values, noise)
-            sums = exact.block_sums(u, int(series.lengths[0]))
-            if min(exact.serial(u), exact.too_steady(sums), exact.too_wild(sums)) < 1e-6:
+            u = p_values.by_rank(series.values, noise)
+            sums = p_values.block_sums(u, int(series.lengths[0]))
+            if min(p_values.serial(u), p_values.too_steady(sums), p_values.too_wild(sums)) < 1e-6:
                 return False
     return True

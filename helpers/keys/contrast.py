@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helpers.checks import words
-from helpers.checks.findings import Demo, Picture
+from helpers.checks.report import words
+from helpers.checks.stats.findings import Demo, Picture
 from helpers.keys.features import Series, is_numeric
 from helpers.keys.forms import SPECIAL, shown
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.runs import Returned
+from helpers.checks.run.output import Returned
 from helpers.keys.channels import Channel
 from helpers.keys.forms import ORDINALS, SPECIAL, shown
 

@@ -19,9 +19,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from helpers.checks import words
-from helpers.checks.observation import Slip
-from helpers.checks.shapes import MOST_YIELDED, NO_RETURN, WrongShape, kind_of, why_misshapen
+from helpers.checks.report import words
+from helpers.checks.run.observation import Cause
+from helpers.checks.run.shapes import MOST_YIELDED, NO_RETURN, WrongShape, kind_of, why_misshapen
 
 #: Labels and infinities are read as numbers that are at least this far from 0.
 SPECIAL = 2.0**960
@@ -261,7 +261,7 @@ def _misfit(form: Form, item: Any, what: str) -> WrongShape:
     seen = f"the text {item[:30]!r}" if isinstance(item, str) else kind_of(item)
     if isinstance(item, Mapping):
         seen = f"a dictionary with the keys {words.value([*map(repr, item)])}"
-    cause: Slip | None = None
+    cause: Cause | None = None
     if not what and form.kind != "record" and not form.keyed:
         array: Any = None if isinstance(item, (str, Mapping)) or callable(item) else np.empty(0)
         array = np.empty(()) if isinstance(item, Number) else array

@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from helpers.checks import words
-from helpers.checks.contract import Mistake
-from helpers.checks.findings import Demo, Finding, Picture, Poolable
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats.findings import Demo, Finding, Picture, Poolable
 
 VALID = "a valid estimate"
 #: The median width of a right answer's intervals is at most this many times the model answer's.

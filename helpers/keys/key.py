@@ -11,10 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Draws, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Draws, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.errors import UsageError
 from helpers.keys import intervals, packing, reader, values
 from helpers.keys.accuracy import Accurate

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Given, Made
+from helpers.checks.exercise import Given, Made
 
 
 class Unpackable(Exception):

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.observation import MAX_VALUES
-from helpers.checks.runs import Returned
-from helpers.checks.shapes import WrongShape
+from helpers.checks.run.observation import MAX_VALUES
+from helpers.checks.run.output import Returned
+from helpers.checks.run.shapes import WrongShape
 from helpers.keys import forms
 from helpers.keys.forms import Form
 

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from helpers.checks import exact, two_sample
-from helpers.checks.findings import LEVEL, Finding, Poolable
+from helpers.checks.stats import p_values, two_sample
+from helpers.checks.stats.findings import LEVEL, Finding, Poolable
 from helpers.keys.contrast import Contrast
 from helpers.keys.features import Figures, Recipe, Series
 
@@ -116,7 +116,7 @@ class SameDistribution(Poolable):
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         for main in (True, False):
             if group := [tested for tested in self.tested if tested.table.main == main]:
-                p = exact.any_of(tested.p for tested in group)
+                p = p_values.any_of(tested.p for tested in group)
                 self.p = min(self.p, p)
                 yield _furthest(group).finding(p)
 
@@ -131,7 +131,7 @@ class SameDistribution(Poolable):
                 p = [two_sample.of_scores([t.comparison for t in group]) for group in groups]
                 closest = groups[int(np.argmin(p))]
                 own = [tested for tested in closest if tested.figures is self.figures]
-                yield _furthest(own or self.tested).finding(exact.any_of(p))
+                yield _furthest(own or self.tested).finding(p_values.any_of(p))
 
 
 def _purpose(recipe: Recipe) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.claims import Equals, Holds
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Returned
+from helpers.checks.run.output import Returned
+from helpers.checks.stats.claims import Equals, Holds
+from helpers.checks.stats.findings import Claim
 from helpers.keys.channels import Channel
 from helpers.keys.forms import SPECIAL, TRUTH_VALUES, shown
 

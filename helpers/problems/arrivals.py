@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from helpers.checks.contract import Case, Criterion, Exercise
+from helpers.checks.exercise import Case, Criterion, Exercise
 from helpers.exercises import arrivals as poisson
 from helpers.exercises.common import between
 from helpers.problems import FUNCTIONS

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim, Finding, Picture
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import EVERYTHING, Claim, Finding, Picture
 from helpers.exercises import arrivals as poisson
 from helpers.problems.arrivals_rules import LARGEST, Flow
 from helpers.problems.family import (
@@ -60,7 +61,7 @@ class _Hourly:
         )
         labels = "time (hours)", f"{self.units} an hour"
         picture = partial(Picture, "histogram", *labels, (edges, seen), (edges, wanted))
-        p = exact.any_of(map(exact.poisson, counts, means))
+        p = p_values.any_of(map(p_values.poisson, counts, means))
         yield Finding(poisson.COUNTS, p, partial(str, text), picture)
 
 
@@ -72,7 +73,7 @@ def _sizes(rules: Rules, times: np.ndarray, sizes: np.ndarray) -> Claim:
         own = rows[:, 0] == single
         counts = np.bincount(np.minimum(sizes[own], LARGEST + 1), minlength=LARGEST + 2)[1:]
         wanted = np.append(rows[own][0], 0)
-        p = exact.binomial(counts, own.sum(), np.clip(wanted, _ROUNDING, 1 - _ROUNDING))
+        p = p_values.binomial(counts, own.sum(), np.clip(wanted, _ROUNDING, 1 - _ROUNDING))
         tests += [(p[i], -abs(counts[i]), i + 1, own, wanted[i]) for i in range(LARGEST + 1)]
 
     def explain() -> str:

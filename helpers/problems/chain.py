@@ -7,11 +7,12 @@ from itertools import chain, product
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.common import has_length, whole
 from helpers.problems import FUNCTIONS, moves
 from helpers.problems.chain_rules import COMING, EVENING, GOING, LIMIT, SETTINGS
@@ -138,7 +139,7 @@ def _model(
                 "what happens on one of your days depends on other days, and not only through "
                 "the state. Is a random number used more than once?"
             )
-            yield Chance(INDEPENDENT, exact.serial(u), text)
+            yield Chance(INDEPENDENT, p_values.serial(u), text)
 
     return model
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.samplers import LAW, sized_cases
 from helpers.problems.quadrature import Density
 

@@ -15,10 +15,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import Claim
 from helpers.errors import UsageError
 
 T = TypeVar("T")

@@ -7,12 +7,13 @@ from itertools import permutations
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises import samplers
 from helpers.problems import FUNCTIONS, densities
 from helpers.problems.family import UNIFORM_DRAWS, Dice, Family, Rule, Rules, Variant, within
@@ -92,7 +93,7 @@ def _shares(values: np.ndarray, parts: Sequence[Density], shares: np.ndarray) ->
         count = len(_inside(values, part))
         seen, wanted = words.percents(count / len(values), share)
         text = f"{seen} of your {len(values):,} values lie {_span(part)}; it should be {wanted}."
-        yield Chance(SHARES, exact.binomial(count, len(values), share), text)
+        yield Chance(SHARES, p_values.binomial(count, len(values), share), text)
 
 
 def _shapes(values: np.ndarray, parts: Sequence[Density]) -> Iterator[Claim]:
@@ -129,13 +130,13 @@ def _mistakes(
             yield from _shares(values, parts, shares)
             yield from _shapes(values, [part for part in parts if part is not parts[i]])
             own = densities.follow(_inside(values, parts[i]), parts[i])
-            yield Holds(PIECES, exact.uniform_law(own.law.cdf(own.values)) < 1e-9, "")
+            yield Holds(PIECES, p_values.uniform_law(own.law.cdf(own.values)) < 1e-9, "")
 
         return claims
 
     def wrong_weights(values: np.ndarray) -> Iterator[Claim]:
         counts = np.array([len(_inside(values, part)) for part in parts])
-        off = exact.binomial(counts, len(values), shares).min() < 1e-9
+        off = p_values.binomial(counts, len(values), shares).min() < 1e-9
         yield Holds(SHARES, off and counts.sum() == len(values), "")
         yield from _shapes(values, parts)
 

@@ -12,9 +12,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Holds
-from helpers.checks.findings import Finding, Picture
+from helpers.checks.report import words
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import Finding, Picture
 from helpers.problems.family import PLAIN, surprise
 
 #: Matrices have this many states, far more than any story has room for, so that they can also
@@ -84,7 +85,7 @@ class Moves:
             size = surprise(counts[i, j], self.exposure[i] * self.truth[i, j])
             a, b = i[size.argmax()], j[size.argmax()]
             explain = partial(self.describe, a, b, self.exposure[a], seen[a, b], self.truth[a, b])
-            yield Finding(criterion, exact.any_of(p), explain, partial(self._picture, seen, a))
+            yield Finding(criterion, p_values.any_of(p), explain, partial(self._picture, seen, a))
             if wrong := mask[start[bad], end[bad]].sum():
                 text = f"the story does not allow {wrong:,} of your {criterion}."
                 yield Finding(criterion, False, partial(str, text))

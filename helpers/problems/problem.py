@@ -9,9 +9,9 @@ from importlib import import_module
 from numbers import Integral
 from typing import Any
 
-from helpers.checks.contract import Exercise
-from helpers.checks.result import Result
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.exercise import Exercise
+from helpers.checks.report.result import Result
+from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.errors import UsageError
 from helpers.exercises.selfcheck import Hint, check_against
 from helpers.problems import EXAMPLE_LOGIN, FUNCTIONS, LIKE, login_of

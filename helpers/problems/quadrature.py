@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helpers.checks.cdf_law import CdfLaw
+from helpers.checks.stats.continuous import Continuous
 
 Curve = Callable[[np.ndarray], np.ndarray]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(2)
@@ -40,7 +40,7 @@ class Integral:
         return (self.totals[cell] + self._area(self.edges[cell], points)).reshape(np.shape(x))
 
 
-class Density(CdfLaw):
+class Density(Continuous):
     """The distribution whose density is proportional to `curve`. Its range may be unbounded."""
 
     def __init__(self, curve: Curve, low: float, high: float) -> None:

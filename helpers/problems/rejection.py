@@ -6,9 +6,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Exercise, Mistake
-from helpers.checks.findings import Claim
+from helpers.checks.exercise import Exercise, Mistake
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import Claim
 from helpers.exercises import samplers
 from helpers.problems import FUNCTIONS, densities
 from helpers.problems.family import (

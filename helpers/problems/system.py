@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 from scipy import linalg
 
-from helpers.checks.contract import Case, Criterion, Exercise, Model
+from helpers.checks.exercise import Case, Criterion, Exercise, Model
 from helpers.exercises.common import between
 from helpers.problems import FUNCTIONS, moves
 from helpers.problems.family import (

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import stats
 
-from helpers.checks import words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.arrivals import falls, valid_times
 from helpers.problems import moves
 from helpers.problems.family import all_hold, is_main

@@ -114,7 +114,8 @@ def _reference(source: Path) -> list[str]:
     bodies = {
         "check and hint": (
             ".. currentmodule:: helpers\n\n.. autofunction:: check\n\n.. autofunction:: hint\n\n"
-            ".. autoclass:: helpers.checks.result.Result()\n   :members: message, points, mark\n"
+            ".. autoclass:: helpers.checks.report.result.Result()\n"
+            "   :members: message, points, mark\n"
         ),
         **{
             module: f".. automodule:: {module}\n   :members:\n   :undoc-members:\n"

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from helpers.checks.judge import judge
-from helpers.checks.probe import draw_cases, probe
+from helpers.checks.run.probe import draw_cases, probe
+from helpers.checks.stats.judge import judge
 
 CONSTANTS = (0, 1, 0.5)
 

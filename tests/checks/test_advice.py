@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from helpers import check
-from helpers.checks import demo
-from helpers.checks.contract import Given
-from helpers.checks.observation import Observation
-from helpers.checks.probe import draw_cases
+from helpers.checks.exercise import Given
+from helpers.checks.report import examples
+from helpers.checks.run.observation import Observation
+from helpers.checks.run.probe import draw_cases
 from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 
@@ -45,7 +45,7 @@ def test_the_line_raises_the_error_that_the_card_reports():
 def test_an_argument_written_as_code_is_the_same_argument(name):
     for case in draw_cases(built_in()[name], 1):
         for value in case.args.values():
-            if (code := demo.literal(value)) is None:
+            if (code := examples.literal(value)) is None:
                 continue
             copy = eval(code, {"np": np})
             if isinstance(value, Given):

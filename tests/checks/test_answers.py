@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from helpers import check, hint
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models, nothing
 

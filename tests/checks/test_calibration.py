@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers.checks import exact
-from helpers.checks.claims import Independent
-from helpers.checks.contract import Case
-from helpers.checks.evidence import Trial, examine
-from helpers.checks.findings import FALSE_ALARM, LEVEL, MAX_TESTS
-from helpers.checks.laws import Follows, table
-from helpers.checks.probe import draw_cases, probe
+from helpers.checks.exercise import Case
+from helpers.checks.run.probe import draw_cases, probe
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Independent
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import FALSE_ALARM, LEVEL, MAX_TESTS
+from helpers.checks.stats.trials import Trial, examine
 from helpers.exercises.registry import built_in
 from tests.answers import models
 
@@ -32,34 +32,37 @@ def assert_valid(p_values):
 
 
 def _mixed(u):
-    return exact.normal_scores(u[1:]) + exact.normal_scores(u[:-1])
+    return p_values.normal_scores(u[1:]) + p_values.normal_scores(u[:-1])
 
 
 # Each kind of test, and a way of spoiling uniforms that it should notice.
 KINDS = {
-    "largest_gap": (exact.largest_gap, lambda u: u**1.5),
-    "bins": (exact.bins, lambda u: np.round(u * 50) / 50),
-    "tails": (exact.tails, lambda u: u**2),
-    "extremes": (exact.extremes, lambda u: 0.99 * u),
-    "scale": (exact.scale, lambda u: u**1.3),
-    "centre_and_spread": (exact.centre_and_spread, lambda u: 0.1 + 0.8 * u),
-    "uniform_law": (exact.uniform_law, lambda u: u**1.3),
-    "repeats": (exact.repeats, lambda u: u.round(4)),
-    "any_lag": (exact.any_lag, lambda u: np.tile(u[:700], 3)),
-    "serial": (exact.serial, lambda u: stats.norm.cdf(_mixed(u) / 2**0.5)),
-    "equal_neighbours": (lambda u: exact.equal_neighbours(u < 0.2, 0.68), lambda u: u.repeat(2)),
-    "pairs": (lambda u: exact.pairs(*u.reshape(2, -1)), lambda u: np.append(u, np.abs(2 * u - 1))),
+    "largest_gap": (p_values.largest_gap, lambda u: u**1.5),
+    "bins": (p_values.bins, lambda u: np.round(u * 50) / 50),
+    "tails": (p_values.tails, lambda u: u**2),
+    "extremes": (p_values.extremes, lambda u: 0.99 * u),
+    "scale": (p_values.scale, lambda u: u**1.3),
+    "centre_and_spread": (p_values.centre_and_spread, lambda u: 0.1 + 0.8 * u),
+    "uniform_law": (p_values.uniform_law, lambda u: u**1.3),
+    "repeats": (p_values.repeats, lambda u: u.round(4)),
+    "any_lag": (p_values.any_lag, lambda u: np.tile(u[:700], 3)),
+    "serial": (p_values.serial, lambda u: stats.norm.cdf(_mixed(u) / 2**0.5)),
+    "equal_neighbours": (lambda u: p_values.equal_neighbours(u < 0.2, 0.68), lambda u: u.repeat(2)),
+    "pairs": (
+        lambda u: p_values.pairs(*u.reshape(2, -1)),
+        lambda u: np.append(u, np.abs(2 * u - 1)),
+    ),
     "too_steady": (
-        lambda u: exact.too_steady(exact.block_sums(u, 16)),
+        lambda u: p_values.too_steady(p_values.block_sums(u, 16)),
         lambda u: np.column_stack([u, 1 - u]).ravel(),
     ),
-    "too_wild": (lambda u: exact.too_wild(exact.block_sums(u, 16)), lambda u: u.repeat(4)),
-    "binomial": (lambda u: exact.binomial((u < 0.02).sum(), len(u), 0.02), lambda u: u**2),
+    "too_wild": (lambda u: p_values.too_wild(p_values.block_sums(u, 16)), lambda u: u.repeat(4)),
+    "binomial": (lambda u: p_values.binomial((u < 0.02).sum(), len(u), 0.02), lambda u: u**2),
     "poisson": (
-        lambda u: exact.poisson(int(POISSON_CDF.searchsorted(u[0])), 7.5),
+        lambda u: p_values.poisson(int(POISSON_CDF.searchsorted(u[0])), 7.5),
         lambda u: u * 0 + 1 - 1e-14,
     ),
-    "gamma": (lambda u: exact.gamma(-np.log(u[:400]).sum(), 400), lambda u: u**2),
+    "gamma": (lambda u: p_values.gamma(-np.log(u[:400]).sum(), 400), lambda u: u**2),
 }
 
 
@@ -73,7 +76,7 @@ def test_a_kind_of_test_keeps_its_level_and_has_power(kind):
 
 def test_the_calibration_would_notice_an_invalid_test():
     rng = np.random.default_rng(1)
-    twice_too_eager = [exact.gamma(rng.gamma(50), 50) / 2 for _ in range(TRIALS)]
+    twice_too_eager = [p_values.gamma(rng.gamma(50), 50) / 2 for _ in range(TRIALS)]
     with pytest.raises(AssertionError):
         assert_valid(twice_too_eager)
 
@@ -112,7 +115,7 @@ def test_tests_on_paths_keep_their_level(name):
     outcomes = probe(exercise, models.function(name), seed=1).outcomes
     trials = [Trial(small, parts, (1, name, index)) for index, parts in enumerate(outcomes)]
     found = [[f.p for _, f in examine(exercise.model, [t]) if f.statistical] for t in trials]
-    assert_valid([exact.any_of(p_values) for p_values in found])
+    assert_valid([p_values.any_of(p_values) for p_values in found])
     assert_valid([p_values[0] for p_values in found])
 
 

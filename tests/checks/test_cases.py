@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from helpers import check
-from helpers.checks.probe import draw_cases
+from helpers.checks.run.probe import draw_cases
 from helpers.exercises.registry import built_in
 from tests.answers import models
 

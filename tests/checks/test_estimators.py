@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers.checks.findings import LEVEL
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.findings import LEVEL
+from helpers.checks.stats.judge import judge
 from helpers.exercises import estimators
 from tests.answers import nothing
 from tests.checks.test_calibration import TRIALS, assert_valid

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from helpers import check
-from helpers.checks import edits
+from helpers.checks.advice import code_edits
 
 IMPORTS = "import numpy as np\nfrom scipy import stats\n"
 #: For each cause: a right answer, and the piece of it that the slip replaces.
@@ -98,7 +98,7 @@ def test_the_students_own_functions_are_left_as_they_were():
 def test_every_edit_is_undone_and_none_makes_a_large_whole_power():
     tree = ast.parse("def f(x, n):\n    for _ in range(n):\n        x = x * 2**31 * n + 3**n * x")
     before, made = ast.dump(tree), 0
-    for _ in edits.each_edit(tree):
+    for _ in code_edits.each_edit(tree):
         made += 1
         powers = [n for n in ast.walk(tree) if isinstance(getattr(n, "op", None), ast.Pow)]
         assert {ast.unparse(power) for power in powers} == {"2 ** 31", "3 ** n"}

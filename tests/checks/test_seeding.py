@@ -2,8 +2,8 @@
 
 import pytest
 
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.exercises import registry
 
 ANSWER = """

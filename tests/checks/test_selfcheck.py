@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from helpers import check, hint
-from helpers.checks.judge import judge
-from helpers.checks.observation import Observation
-from helpers.checks.probe import probe
+from helpers.checks.run.observation import Observation
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.errors import UsageError
 from helpers.exercises.registry import find
 from tests.answers import models

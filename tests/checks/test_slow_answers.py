@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from helpers import check
-from helpers.checks import probe as probe_module
-from helpers.checks.judge import judge
-from helpers.checks.observation import Observation
-from helpers.checks.probe import probe
-from helpers.checks.progress import progress_line
+from helpers.checks.report.progress import progress_line
+from helpers.checks.run import probe as probe_module
+from helpers.checks.run.observation import Observation
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 from helpers.exercises.registry import find
 from tests.answers.catalogue import from_text
 

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from helpers.checks import watchdog
-from helpers.checks.watchdog import Overrun, Watchdog
+from helpers.checks.run import watchdog
+from helpers.checks.run.watchdog import Overrun, Watchdog
 
 
 @pytest.mark.parametrize("in_browser", [False, True])

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from benchmarks import keys
-from helpers.checks import two_sample
+from helpers.checks.stats import two_sample
 
 LEVELS = np.array([0.2, 0.05, 0.01, 0.002])
 CHANCES = {

@@ -3,8 +3,8 @@
 from functools import cache
 
 from helpers import personal, practice
-from helpers.checks.judge import judge
-from helpers.checks.probe import probe
+from helpers.checks.run.probe import probe
+from helpers.checks.stats.judge import judge
 
 
 @cache

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from helpers import personal, practice
-from helpers.checks import seeds
+from helpers.checks.run import seeds
 from helpers.errors import UsageError
 from helpers.problems import FUNCTIONS, login_of
 from helpers.problems.problem import family

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.judge import judge
-from helpers.checks.observation import Failure
-from helpers.checks.probe import probe
-from helpers.checks.result import Result
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.report.result import Result
+from helpers.checks.run.observation import Failure
+from helpers.checks.run.probe import probe
+from helpers.checks.run.watchdog import CALL_SECONDS
+from helpers.checks.stats.judge import judge
 from helpers.errors import UsageError
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.declaring import DECLARED

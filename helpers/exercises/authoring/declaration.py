@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from helpers.checks.bytecode import listings
-from helpers.checks.contract import Draws
+from helpers.checks.advice.bytecode import listings
+from helpers.checks.exercise import Draws
 from helpers.errors import UsageError
 
 Cases = Sequence[Any] | Mapping[str, Any] | Callable[[np.random.Generator], Any]

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Draws, Exercise
-from helpers.checks.sources import ALLOWED
+from helpers.checks.exercise import Draws, Exercise
+from helpers.checks.run.generators import ALLOWED
 from helpers.exercises import registry
 from helpers.exercises.authoring.declaration import Cases, Declaration
 

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import seeds, slips
-from helpers.checks.bytecode import listings
-from helpers.checks.contract import Case
-from helpers.checks.observation import Failure, Observation
-from helpers.checks.probe import probe
-from helpers.checks.runs import Returned
-from helpers.checks.shapes import WrongShape
+from helpers.checks.advice import code_errors
+from helpers.checks.advice.bytecode import listings
+from helpers.checks.exercise import Case
+from helpers.checks.run import seeds
+from helpers.checks.run.observation import Failure, Observation
+from helpers.checks.run.output import Returned
+from helpers.checks.run.probe import probe
+from helpers.checks.run.shapes import WrongShape
 from helpers.errors import UsageError
 from helpers.exercises.authoring import sizing, targets
 from helpers.exercises.authoring.declaration import Answer, Arguments, Declaration
@@ -200,7 +201,9 @@ class Maker:
         """The arguments that the model answer never reads."""
         names, code = list(self.declaration.parameters), listings(self.declaration.model)
         return [
-            n for at, n in enumerate(names) if code and any(slips.unused_arguments(code[0], [at]))
+            n
+            for at, n in enumerate(names)
+            if code and any(code_errors.unused_arguments(code[0], [at]))
         ]
 
     def _fill(

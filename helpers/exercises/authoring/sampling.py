@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import words
-from helpers.checks.audit import Audit
-from helpers.checks.bytecode import listings
-from helpers.checks.caller import Caller, global_seeds, quietly
-from helpers.checks.contract import Case, Draws, Exercise, Made
-from helpers.checks.leftovers import Surroundings
-from helpers.checks.observation import Failure
-from helpers.checks.watchdog import Watchdog
+from helpers.checks.advice.bytecode import listings
+from helpers.checks.exercise import Case, Draws, Exercise, Made
+from helpers.checks.report import words
+from helpers.checks.run.audit import Audit
+from helpers.checks.run.caller import Caller, global_seeds, quietly
+from helpers.checks.run.observation import Failure
+from helpers.checks.run.outer_state import OuterState
+from helpers.checks.run.watchdog import Watchdog
 from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys import forms
 from helpers.keys.packing import is_own
@@ -151,7 +151,7 @@ class Sampler:
         caller = self._caller(self.declaration.draws)
         audit = Audit(caller.exercise, caller.home, caller.refused)
         model = self.declaration.model
-        around = Surroundings(model, listings(model), caller.home)
+        around = OuterState(model, listings(model), caller.home)
         caller.watchdog.slack = 5
         with global_seeds(np.random.PCG64(seed)), audit.watching():
             before = _global_states()

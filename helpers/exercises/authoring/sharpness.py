@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import misreadings
-from helpers.checks.caller import Caller, quietly
-from helpers.checks.evidence import Trial, examine
-from helpers.checks.observation import Failure, Outcome
-from helpers.checks.probe import draw_cases
-from helpers.checks.watchdog import Watchdog
+from helpers.checks.advice import argument_edits
+from helpers.checks.run.caller import Caller, quietly
+from helpers.checks.run.observation import Failure, Outcome
+from helpers.checks.run.probe import draw_cases
+from helpers.checks.run.watchdog import Watchdog
+from helpers.checks.stats.trials import Trial, examine
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.mutants import mutants
 from helpers.exercises.authoring.nearby import nearby
@@ -112,7 +112,7 @@ class _Trials:
                 return {name: value + size if whole else scaled}
 
             names = list(self.declaration.parameters)
-            return misreadings.handed(self.declaration.model, names, change)
+            return argument_edits.handed(self.declaration.model, names, change)
 
         def caught(size: float, stages: Sequence[float] = _STAGES) -> bool:
             # More runs make a better estimate, and a larger value may not be allowed at all.

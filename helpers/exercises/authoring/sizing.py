@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys import forms
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks import words
-from helpers.checks.runs import Returned
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned
 from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys.features import Figures
 from helpers.keys.intervals import WIDER, Target, ends

@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-from helpers.checks.contract import Mistake
+from helpers.checks.exercise import Mistake
 from helpers.exercises.common import between
 from helpers.exercises.samplers import sampler
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import stats
 
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import equal_to, formula, gives
 from helpers.exercises.intervals import chance_interval, estimates_instead, t_interval

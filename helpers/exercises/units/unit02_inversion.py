@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import table
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import (
     LARGE_SAMPLES,
     TAIL_CUT,
@@ -186,10 +186,10 @@ sample_discrete = sampler(
 def _tails_cut(left: float, right: float) -> Mistake:
     """An exponential that lacks these shares of its smallest and its largest values."""
 
-    def law(rate: float) -> CdfLaw:
+    def law(rate: float) -> Continuous:
         whole = stats.expon(scale=1 / rate)
         ends = whole.ppf(left), whole.isf(right)
-        return CdfLaw(lambda x: (whole.cdf(x) - left) / (1 - left - right), *ends)
+        return Continuous(lambda x: (whole.cdf(x) - left) / (1 - left - right), *ends)
 
     return follows_instead("tail_cut", TAIL_CUT, law)
 
@@ -224,7 +224,7 @@ sample_exponential = sampler(
         follows_instead(
             "cdf_not_inverted",
             "You put the uniform into the cdf. It belongs in the inverse of the cdf.",
-            lambda rate: CdfLaw(lambda y: -np.log1p(-y) / rate, 0, 1),
+            lambda rate: Continuous(lambda y: -np.log1p(-y) / rate, 0, 1),
             cases=("sample/brisk", "sample/slow", "one", "few", "long"),
         ),
         follows_instead(

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Holds, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds, Independent
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import (
     LARGE_SAMPLES,
     ROWS_FOR_COLUMNS,
@@ -103,7 +103,7 @@ def _box_follows(name: str, advice: str, shape: Callable[[np.ndarray, float], An
     return follows_instead(
         name,
         advice,
-        lambda pdf, low, high, bound: CdfLaw.with_density(
+        lambda pdf, low, high, bound: Continuous.with_density(
             lambda x: shape(pdf(x), bound), low, high
         ),
     )
@@ -116,7 +116,7 @@ def _sliced_off(run: Run) -> Iterator[Claim]:
     fits = [np.log(np.minimum(seen, c) / np.minimum(heights, c).mean()).sum() for c in caps]
     cap = caps[np.argmax(fits)]
     yield Holds(LAW, run.case != "sample/ramp" or caps[0] < cap < caps[-5], "")
-    law = CdfLaw.with_density(lambda x: np.minimum(run.pdf(x), cap), run.low, run.high)
+    law = Continuous.with_density(lambda x: np.minimum(run.pdf(x), cap), run.low, run.high)
     yield Follows(LAW, "values", run.out.values, law, block=run.size)
 
 
@@ -185,7 +185,7 @@ def _accepts(name: str, advice: str, chance: Callable[[np.ndarray], Any]) -> Mis
     return follows_instead(
         name,
         advice,
-        lambda: CdfLaw.with_density(lambda x: np.exp(-x) * np.clip(chance(x), 0, 1), 0, 25),
+        lambda: Continuous.with_density(lambda x: np.exp(-x) * np.clip(chance(x), 0, 1), 0, 25),
     )
 
 

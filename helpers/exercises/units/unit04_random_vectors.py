@@ -6,12 +6,13 @@ from itertools import combinations
 import numpy as np
 from scipy import integrate, special, stats
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Independent
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import (
     LARGE_SAMPLES,
     ROWS_FOR_COLUMNS,
@@ -104,7 +105,7 @@ def _correlated(names: str, first: np.ndarray, second: np.ndarray, rho: float) -
             )
         return "{} have correlation {}; it should be {}.".format(names, *words.apart(seen, rho, 2))
 
-    return Chance(JOINT, [exact.gamma(total, n / 2) for total in sides], otherwise)
+    return Chance(JOINT, [p_values.gamma(total, n / 2) for total in sides], otherwise)
 
 
 def _normal_vectors(run: Run) -> Iterator[Claim]:
@@ -217,7 +218,7 @@ sample_mvn = Exercise(
 
 def _scores(run: Run) -> np.ndarray:
     """Each column, carried through the exponential cdf and back through the normal one."""
-    return -exact.normal_scores(np.exp(-run.out.values.reshape(-1, 2) * run.rates)).T
+    return -p_values.normal_scores(np.exp(-run.out.values.reshape(-1, 2) * run.rates)).T
 
 
 def _copula(run: Run) -> Iterator[Claim]:

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import stats
 
 from helpers import theory
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim, Demo
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim, Demo
 from helpers.exercises.common import between, first_success, has_length, not_accumulated, whole
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES
 
@@ -134,7 +135,7 @@ def _reaches_with(chance: Callable[[int, int], float]) -> Model:
         yield Holds(EVERYTHING, len(odd) == 0, lambda: text.format(words.number(odd[0])))
         yield Chance(
             EVERYTHING,
-            exact.binomial(np.count_nonzero(results), len(results), p),
+            p_values.binomial(np.count_nonzero(results), len(results), p),
             lambda: "{} of your walks reach the distance; {} should.".format(
                 *words.percents(np.mean(results != 0), p)
             ),
@@ -245,10 +246,12 @@ def _chain(run: Run) -> Iterator[Claim]:
             yield Follows(MOVES, what, following, row, PATH, INDEPENDENT)
     chances = run.P[before, after]
     u = run.P.cumsum(axis=1)[before, after] - chances * run.noise.random(len(after))
-    yield Chance(MOVES, p := exact.uniform_law(u), "your moves do not follow the rows of P.")
+    yield Chance(MOVES, p := p_values.uniform_law(u), "your moves do not follow the rows of P.")
     # Under another matrix `u` looks dependent too, though the moves may be those of a true chain.
     if p > LEVEL:
-        yield Chance(INDEPENDENT, exact.serial(u), "a move depends on more than the present state.")
+        yield Chance(
+            INDEPENDENT, p_values.serial(u), "a move depends on more than the present state."
+        )
 
 
 def _moves(run: Run) -> tuple[np.ndarray, np.ndarray]:

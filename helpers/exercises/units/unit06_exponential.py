@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special, stats
 
-from helpers.checks import exact, words
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Chance, Holds, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Returned, Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Returned, Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds, Independent
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.arrivals import falls, valid_times
 from helpers.exercises.common import (
     between,
@@ -133,10 +134,10 @@ gpu_expected_time = formula(
 )
 
 
-def _order_statistic(gpus: int, needed: int, rate: float) -> CdfLaw:
+def _order_statistic(gpus: int, needed: int, rate: float) -> Continuous:
     if not 1 <= needed <= gpus:
         raise ValueError("there is no such result")
-    return CdfLaw(_finished_by(gpus, needed, rate), 0, np.inf)
+    return Continuous(_finished_by(gpus, needed, rate), 0, np.inf)
 
 
 def _times_from(law: Callable[..., Any]) -> Model:
@@ -229,7 +230,9 @@ def _race_model(
 
 
 def _slowest(run: Run) -> Iterator[Claim]:
-    law = CdfLaw(lambda t: (-np.expm1(-np.multiply.outer(t, run.rates))).prod(axis=-1), 0, np.inf)
+    law = Continuous(
+        lambda t: (-np.expm1(-np.multiply.outer(t, run.rates))).prod(axis=-1), 0, np.inf
+    )
     yield Follows(TIME, "finishing times", run.out.values, law)
 
 
@@ -403,7 +406,9 @@ def _cluster_model(
         ):
             clock = np.cumsum(stays * rates)[happened][: fewest * working.calls]
             if len(clock):
-                yield Chance(criterion, exact.gamma(clock[-1], len(clock)), _pace(criterion, clock))
+                yield Chance(
+                    criterion, p_values.gamma(clock[-1], len(clock)), _pace(criterion, clock)
+                )
             what = f"gaps between {criterion} (each multiplied by the rate that it should have)"
             yield Follows(criterion, what, np.diff(clock, prepend=0.0), stats.expon())
         total = failing(run, before) + repairing(run, before)

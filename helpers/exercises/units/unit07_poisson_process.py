@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, stats
 
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.findings import Claim
 from helpers.exercises import arrivals
 from helpers.exercises.common import (
     between,

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Holds, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds, Independent
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises import arrivals
 from helpers.exercises.common import (
     between,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import integrate, optimize, stats
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises import arrivals
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives

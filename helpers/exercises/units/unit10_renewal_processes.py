@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import integrate, stats
 
-from helpers.checks import words
-from helpers.checks.claims import Chance, Equals, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Chance, Equals, Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises import arrivals
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives, swapped_pair

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import LARGE_SAMPLES, between, tail_cut, whole, wrong_logarithms
 from helpers.exercises.samplers import follows_instead, sampler
 
@@ -131,9 +131,9 @@ sample_lognormal = sampler(
 )
 
 
-def _truncated(mu: float, sigma: float, low: float, high: float) -> CdfLaw:
+def _truncated(mu: float, sigma: float, low: float, high: float) -> Continuous:
     a, b = special.ndtr((np.array([low, high]) - mu) / sigma)
-    return CdfLaw(lambda x: (special.ndtr((x - mu) / sigma) - a) / (b - a), low, high)
+    return Continuous(lambda x: (special.ndtr((x - mu) / sigma) - a) / (b - a), low, high)
 
 
 def _window(rng: np.random.Generator, low: float, high: float, sigmas: Any) -> dict[str, float]:
@@ -147,7 +147,7 @@ def _piled_at_the_ends(run: Run) -> bool:
     return np.isin(run.out.values, [run.low, run.high]).mean() > 0.02
 
 
-def _between_tails(mu: float, sigma: float, low: float, high: float) -> CdfLaw:
+def _between_tails(mu: float, sigma: float, low: float, high: float) -> Continuous:
     """The law when uniforms run between the left tail's probability and the right tail's."""
     return _truncated(mu, sigma, *sorted([low, 2 * mu - high]))
 
@@ -242,20 +242,20 @@ def _splits_at_half(low: float, mode: float, high: float) -> Any:
         falling = (high - x) ** 2 / ((high - low) * (high - mode))
         return np.minimum(rising, 0.5) + 0.5 - np.minimum(falling, 0.5)
 
-    return CdfLaw(cdf, low, high) if low < mode < high else None
+    return Continuous(cdf, low, high) if low < mode < high else None
 
 
-def _falls_from_u(low: float, mode: float, high: float) -> CdfLaw:
+def _falls_from_u(low: float, mode: float, high: float) -> Continuous:
     width, share = high - low, (mode - low) / (high - low)
 
     def cdf(x: np.ndarray) -> np.ndarray:
         falling = np.clip(((high - x) / width) ** 2 / max(1 - share, 1e-12), share, 1)
         return np.minimum(_triangle(low, mode, high).cdf(x), share) + 1 - falling
 
-    return CdfLaw(cdf, low, high)
+    return Continuous(cdf, low, high)
 
 
-def _side_chosen_apart(low: float, mode: float, high: float) -> CdfLaw:
+def _side_chosen_apart(low: float, mode: float, high: float) -> Continuous:
     """Either side's formula, applied to a uniform that knows nothing of the choice."""
     width, share = high - low, (mode - low) / (high - low)
 
@@ -263,7 +263,7 @@ def _side_chosen_apart(low: float, mode: float, high: float) -> CdfLaw:
         rising = np.minimum(((x - low) / width) ** 2, share)
         return rising + 1 - share - np.minimum(((high - x) / width) ** 2, 1 - share)
 
-    return CdfLaw(cdf, low, high)
+    return Continuous(cdf, low, high)
 
 
 sample_triangular = sampler(

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.claims import Equals
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives, swapped_pair
 

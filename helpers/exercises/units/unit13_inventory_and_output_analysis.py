@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.run.output import Run
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives, swapped_pair
 from helpers.exercises.intervals import t_interval, t_interval_of, widened

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import files
-from helpers.checks.watchdog import CALL_SECONDS
+from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out, release
 from helpers.grading.book import store
 from helpers.grading.book.submissions import Owner, Record

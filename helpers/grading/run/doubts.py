@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from helpers.checks.observation import Failure, Observation
-from helpers.checks.result import Result
+from helpers.checks.report.result import Result
+from helpers.checks.run.observation import Failure, Observation
 from helpers.grading.notebook.repair import Piece
 from helpers.grading.notebook.units import Unit, defined_in
 from helpers.grading.sandbox.supervisor import Output

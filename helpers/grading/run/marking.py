@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from helpers.checks import seeds
-from helpers.checks.contract import Exercise
-from helpers.checks.judge import judge
-from helpers.checks.mending import may_help
-from helpers.checks.observation import Observation
-from helpers.checks.result import Result
+from helpers.checks.advice.search import may_help
+from helpers.checks.exercise import Exercise
+from helpers.checks.report.result import Result
+from helpers.checks.run import seeds
+from helpers.checks.run.observation import Observation
+from helpers.checks.stats.judge import judge
 from helpers.course.beside import copy_files
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
 from helpers.course.sheet import MAY_FAIL

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from helpers import palette
-from helpers.checks import card
-from helpers.checks.result import Result
+from helpers.checks.report import card
+from helpers.checks.report.result import Result
 from helpers.grading.run import doubts
 from helpers.grading.sandbox.supervisor import Output
 

@@ -17,7 +17,7 @@ from IPython.core.interactiveshell import InteractiveShell
 from IPython.core.profiledir import ProfileDir
 from traitlets.config import Config
 
-from helpers.checks.watchdog import Overrun, Watchdog
+from helpers.checks.run.watchdog import Overrun, Watchdog
 from helpers.grading.sandbox import outputs, shell
 
 #: These install packages, start programs or choose how pictures are shown.

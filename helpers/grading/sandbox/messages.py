@@ -5,7 +5,7 @@ import struct
 from dataclasses import dataclass, field
 from typing import IO, Any, Literal, TypedDict
 
-from helpers.checks.contract import Exercise
+from helpers.checks.exercise import Exercise
 from helpers.exercises import registry
 from helpers.keys.key import Key
 from helpers.problems.problem import personal

@@ -25,9 +25,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from helpers import exercises
-from helpers.checks.mending import with_mend
-from helpers.checks.observation import Failure, Observation
-from helpers.checks.probe import probe
+from helpers.checks.advice.search import with_mend
+from helpers.checks.run.observation import Failure, Observation
+from helpers.checks.run.probe import probe
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.sandbox import confine, guard, messages, outputs, shell, steps, versions

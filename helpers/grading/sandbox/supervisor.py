@@ -18,8 +18,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
 
-from helpers.checks.observation import Observation
-from helpers.checks.watchdog import TOTAL_FACTOR
+from helpers.checks.run.observation import Observation
+from helpers.checks.run.watchdog import TOTAL_FACTOR
 from helpers.grading.sandbox import confine, messages
 from helpers.grading.sandbox.launcher import Launcher
 from helpers.grading.sandbox.meter import OUT_OF_MEMORY, Meter

@@ -143,7 +143,7 @@ def test_annotations_may_be_put_off(mark):
 
 
 def test_code_that_reaches_into_the_checker_is_flagged(mark):
-    (concern,) = mark(Draft.quick().add("import helpers.checks.judge", after=TEST)).concerns
+    (concern,) = mark(Draft.quick().add("import helpers.checks.stats.judge", after=TEST)).concerns
     assert "checker's own modules" in concern
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim
 
 _LENGTH, _BLOCK = 2_000, 200
 _FALSE_ALARMS, _MISSES = 0.01, 0.1

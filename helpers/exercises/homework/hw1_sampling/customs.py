@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import LARGE_SAMPLES, between
 from helpers.exercises.formulas import equal_to, formula, swapped_pair
 from helpers.exercises.samplers import follows_instead, sampler
@@ -97,21 +97,21 @@ customs_envelope = formula(
 )
 
 
-def _delay(power: float) -> CdfLaw:
-    return CdfLaw(lambda x: 1 - _area(power, x) / _area(power), 0, np.inf)
+def _delay(power: float) -> Continuous:
+    return Continuous(lambda x: 1 - _area(power, x) / _area(power), 0, np.inf)
 
 
 def _accepts_with(name: str, advice: str, chance: Callable[..., Any]) -> Mistake:
     """The best proposals are kept with probability `chance(h, g, c)`, each taken at x."""
 
-    def law(power: float) -> CdfLaw:
+    def law(power: float) -> Continuous:
         rate, c = _best(power)
 
         def kept(x: np.ndarray) -> np.ndarray:
             g = rate * np.exp(-rate * x)
             return g * np.minimum(1, chance(_shape(power, x), g, c))
 
-        return CdfLaw.with_density(kept, 0, 25 / rate)
+        return Continuous.with_density(kept, 0, 25 / rate)
 
     return follows_instead(name, advice, law)
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Independent
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import LARGE_SAMPLES, ROWS_FOR_COLUMNS, between, has_shape
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES, INDEPENDENT, sized_cases
 
@@ -35,7 +35,7 @@ def _strays(run: Run) -> Iterator[Claim]:
     if not shaped.truth:
         return
     beyond = stats.chi(2, scale=run.spread).sf
-    law = CdfLaw(lambda r: 1 - beyond(r) / beyond(run.radius), run.radius, np.inf)
+    law = Continuous(lambda r: 1 - beyond(r) / beyond(run.radius), run.radius, np.inf)
     distances, directions = _distances(run), _directions(run)
     yield Follows(DISTANCE, "distances from the target", distances, law, None, INDEPENDENT)
     around = stats.uniform(-np.pi, 2 * np.pi)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.intervals import chance_interval, estimates_instead
@@ -72,8 +72,8 @@ _MISREADINGS: dict[str, tuple[str, Breaks]] = {
 }
 
 
-def _strength(breaks: Breaks) -> Callable[[int, float], CdfLaw]:
-    return lambda strands, median: CdfLaw(lambda x: breaks(strands, median, x), 0, np.inf)
+def _strength(breaks: Breaks) -> Callable[[int, float], Continuous]:
+    return lambda strands, median: Continuous(lambda x: breaks(strands, median, x), 0, np.inf)
 
 
 def _as_strong_as_all_strands(run: Run) -> bool:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import words
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, has_length, whole
 from helpers.exercises.formulas import equal_to, formula
 

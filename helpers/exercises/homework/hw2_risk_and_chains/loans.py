@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.laws import table
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.stats.distributions import table
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.intervals import chance_interval, estimates_instead

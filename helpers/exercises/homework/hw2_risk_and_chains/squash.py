@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from helpers.checks import words
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.common import between, whole
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES
 

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from scipy import signal, stats
 
-from helpers.checks import exact, words
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim, Demo
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim, Demo
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.homework.hw3_races_and_arrivals import phases
@@ -155,7 +156,7 @@ def _winters(truth: Truth) -> Model:
         dark = times < run.season * (1 - 1e-9)
         yield Chance(
             SHARE,
-            exact.binomial(dark.sum(), len(times), by[-1]),
+            p_values.binomial(dark.sum(), len(times), by[-1]),
             lambda: (
                 "a share of {1} of your {0:,} seasons have a blackout; it should be {2}.".format(
                     len(times), *words.apart(dark.mean(), by[-1])
@@ -164,7 +165,7 @@ def _winters(truth: Truth) -> Model:
             Demo(times, f"np.mean(seen < {run.season})", f"should be about {by[-1]:.3f}"),
         )
         grid = np.linspace(0, run.season, len(by))
-        when = CdfLaw(lambda t: np.interp(t, grid, by / by[-1]), 0, run.season)
+        when = Continuous(lambda t: np.interp(t, grid, by / by[-1]), 0, run.season)
         yield Follows(WHEN, "blackout times", times[dark], when)
 
     return model

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import interpolate
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Mistake
+from helpers.checks.exercise import Mistake
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import between, rate_as_mean
 from helpers.exercises.homework.hw3_races_and_arrivals import phases
 from helpers.exercises.samplers import follows_instead, sampler
@@ -22,7 +22,7 @@ Strain = Callable[[np.ndarray, int], np.ndarray]
 
 def _flooding(
     lone_rates: np.ndarray, required: int, strain: Strain = lambda rates, n: rates / len(rates)
-) -> CdfLaw | None:
+) -> Continuous | None:
     n = len(lone_rates)
     if not 1 <= required <= n:
         return None
@@ -37,7 +37,7 @@ def _flooding(
     rows = phases.evolve(np.eye(len(jumps))[-1], generator, end / _STEPS, _STEPS)
     grid = np.linspace(0, end, _STEPS + 1)
     cdf = interpolate.CubicHermiteSpline(grid, rows[:, 0], rows @ generator[:, 0])
-    return CdfLaw(lambda t: cdf(np.minimum(t, end)), 0, np.inf)
+    return Continuous(lambda t: cdf(np.minimum(t, end)), 0, np.inf)
 
 
 def _mines(rng: np.random.Generator) -> list[dict[str, Any]]:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import interpolate, special, stats
 
-from helpers.checks import exact, words
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim, Demo
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim, Demo
 from helpers.exercises.common import between, rate_as_mean
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.samplers import DEPENDENCE_MISTAKES
@@ -107,7 +108,7 @@ def _spells(run: Run) -> Iterator[Claim]:
     share = np.exp(-run.rate * run.timer)
     yield Chance(
         ALONE,
-        exact.binomial(alone.sum(), len(times), share),
+        p_values.binomial(alone.sum(), len(times), share),
         lambda: (
             "a share of {1} of your {0:,} spells last exactly `timer`; it should be {2}.".format(
                 len(times), *words.apart(alone.mean(), share)
@@ -121,7 +122,7 @@ def _spells(run: Run) -> Iterator[Claim]:
         return 1 - lit(np.minimum(t / run.timer - 1, lit.x[-1])) / lit(0)
 
     longer = times[~alone & ~short]
-    yield Follows(LONGER, "spells longer than `timer`", longer, CdfLaw(cdf, run.timer, np.inf))
+    yield Follows(LONGER, "spells longer than `timer`", longer, Continuous(cdf, run.timer, np.inf))
 
 
 def _in_whole_timers(run: Run) -> bool:

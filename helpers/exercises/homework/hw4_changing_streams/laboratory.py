@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from helpers.checks.claims import Holds, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds, Independent
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises import arrivals
 from helpers.exercises.common import between
 from helpers.exercises.formulas import formula, gives

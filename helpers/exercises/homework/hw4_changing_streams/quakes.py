@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.claims import Holds, Independent
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds, Independent
+from helpers.checks.stats.findings import Claim
 from helpers.exercises import arrivals
 from helpers.exercises.common import between, whole
 from helpers.exercises.homework.hw4_changing_streams.streams import area_under, time_slips

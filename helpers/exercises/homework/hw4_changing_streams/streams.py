@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helpers.checks.contract import Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Mistake
+from helpers.checks.run.output import Run
 from helpers.exercises import arrivals
 
 

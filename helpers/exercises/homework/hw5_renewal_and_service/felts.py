@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from helpers.checks import words
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.common import between, has_length, whole
 from helpers.exercises.formulas import formula, gives
 from helpers.exercises.intervals import t_interval, t_interval_of, widened
@@ -52,10 +52,10 @@ def _cycles(run: Run, missed: float = 0.0) -> Iterator[Claim]:
     kept = untorn(run.limit) * (missed + waiting(run.limit))
     shares = table([TEAR, STOPPAGE, LIMIT], [1 - stopped - kept, stopped, kept])
     yield Follows(ENDINGS, "endings", endings, shares, EVERYTHING, block=run.size)
-    torn = CdfLaw.with_density(tears, 0, run.limit)
+    torn = Continuous.with_density(tears, 0, run.limit)
     yield Follows(LENGTHS, "lengths that end in a tear", lengths[endings == TEAR], torn)
     if stopped > 0:
-        changed = CdfLaw.with_density(stoppages, run.ready, run.limit)
+        changed = Continuous.with_density(stoppages, run.ready, run.limit)
         yield Follows(
             LENGTHS, "lengths that end at a stoppage", lengths[endings == STOPPAGE], changed
         )

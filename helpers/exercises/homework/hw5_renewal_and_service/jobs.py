@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import between, whole
 from helpers.exercises.samplers import follows_instead, sampler
 
@@ -168,7 +168,7 @@ restoration_times = sampler(
 FAR_OUT = "far out in the tail"
 
 
-def _slice(stages: int, stage_mean: float, slowest: float, excluded: float) -> CdfLaw:
+def _slice(stages: int, stage_mean: float, slowest: float, excluded: float) -> Continuous:
     """A response outlasts x if fewer than `stages` events of a Poisson process come by then."""
 
     def tail(x: Any) -> Any:
@@ -182,7 +182,7 @@ def _slice(stages: int, stage_mean: float, slowest: float, excluded: float) -> C
     def cdf(x: np.ndarray) -> np.ndarray:
         return (slowest - tail(x)) / (slowest - excluded)
 
-    return CdfLaw(cdf, time_with(slowest), time_with(excluded))
+    return Continuous(cdf, time_with(slowest), time_with(excluded))
 
 
 def _controller(rng: np.random.Generator, slowest: float, excluded: float) -> dict[str, float]:
@@ -203,10 +203,10 @@ def _flat(**args: Any) -> Any:
     return stats.uniform(low, high - low) if high < np.inf else None
 
 
-def _quickest(stages: int, stage_mean: float, slowest: float, excluded: float) -> CdfLaw:
+def _quickest(stages: int, stage_mean: float, slowest: float, excluded: float) -> Continuous:
     time = stats.gamma(stages, scale=stage_mean)
     ends = time.ppf([excluded, slowest])
-    return CdfLaw(lambda x: (time.cdf(x) - excluded) / (slowest - excluded), *ends)
+    return Continuous(lambda x: (time.cdf(x) - excluded) / (slowest - excluded), *ends)
 
 
 slow_responses = sampler(

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Equals
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, has_length, whole
 from helpers.exercises.formulas import gives, swapped_pair
 from helpers.exercises.homework.hw6_queues_and_stock.store import (

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.claims import Equals
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals
+from helpers.checks.stats.continuous import Continuous
 from helpers.exercises.common import LARGE_SAMPLES, between, whole
 from helpers.exercises.formulas import swapped_pair
 from helpers.exercises.samplers import follows_instead, sampler
 
 
-def _stay(place: int, slot: float, stage_mean: float, absent: float, stages: int = 2) -> CdfLaw:
+def _stay(place: int, slot: float, stage_mean: float, absent: float, stages: int = 2) -> Continuous:
     """The stages still to do at each booking are a Markov chain, and a stay is a sum of them."""
     left = np.arange(stages * place + 1)
     booking = absent * np.eye(len(left)) + (1 - absent) * np.eye(len(left), k=stages)
@@ -23,7 +23,7 @@ def _stay(place: int, slot: float, stage_mean: float, absent: float, stages: int
     ahead = np.linalg.matrix_power(booking @ working, place - 1)[0]
     more_than = 1 - np.cumsum(np.roll(ahead, stages))[:-1]
     series = (more_than / special.factorial(left[:-1]))[::-1]
-    return CdfLaw(
+    return Continuous(
         lambda x: 1 - np.exp(-x / stage_mean) * np.polyval(series, x / stage_mean),
         0,
         200 * stage_mean,

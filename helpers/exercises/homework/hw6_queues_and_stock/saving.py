@@ -13,11 +13,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special, stats
 
-from helpers.checks import words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim, Demo
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim, Demo
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import swapped_pair
 from helpers.exercises.homework.hw6_queues_and_stock.store import day_probs, store, total

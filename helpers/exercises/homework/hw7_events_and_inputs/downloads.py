@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from helpers.checks.contract import Case, Criterion
+from helpers.checks.exercise import Case, Criterion
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.contract import Case, Criterion
+from helpers.checks.exercise import Case, Criterion
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import formula, gives
 

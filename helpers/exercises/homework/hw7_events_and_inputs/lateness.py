@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from helpers.checks.contract import Case, Mistake
+from helpers.checks.exercise import Case, Mistake
 from helpers.exercises.common import between, whole
 from helpers.exercises.intervals import chance_interval, estimates_instead
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
-from helpers.checks.claims import Equals
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import swapped_pair
 from helpers.exercises.samplers import follows_instead, sampler

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Case, Criterion, Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Mistake
+from helpers.checks.run.output import Run
 from helpers.exercises.common import LARGE_SAMPLES, between, whole
 from helpers.exercises.estimators import estimator
 from helpers.exercises.formulas import formula, gives

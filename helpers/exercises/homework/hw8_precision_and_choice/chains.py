@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from helpers.checks.claims import Equals, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals, Holds
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import whole
 
 ESTIMATE, VERDICT = "the share and its standard error", "the verdict"

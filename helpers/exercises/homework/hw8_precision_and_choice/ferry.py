@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from helpers.checks.contract import Mistake
+from helpers.checks.exercise import Mistake
 from helpers.exercises.common import LARGE_SAMPLES, between
 from helpers.exercises.estimators import averages_instead, estimator
 

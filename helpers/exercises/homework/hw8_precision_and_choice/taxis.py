@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises.common import has_length, whole
 
 STEP, RUN = "a single step", "a long run"
@@ -57,7 +58,7 @@ def _long_run(run: Run, matrix: np.ndarray) -> Iterator[Claim]:
     seen, wanted = np.mean(before == after), matrix[before, before].mean()
     yield Chance(
         RUN,
-        [exact.uniform_law(u), exact.serial(u)],
+        [p_values.uniform_law(u), p_values.serial(u)],
         lambda: (
             "your moves do not have the right probabilities, given the states before them. Your "
             "chain stays where it is in {} of its steps; from those states it should stay in "

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.laws import DEPENDENT, REPEATS, Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake, Model
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import DEPENDENT, REPEATS, Follows
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises.common import between
 
 PAIRED, RUNS = "independent, paired differences", "the number of replications"

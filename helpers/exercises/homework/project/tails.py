@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import stats
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim, Demo
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import Claim, Demo
 from helpers.exercises.common import LARGE_SAMPLES, has_length, whole
 from helpers.exercises.samplers import INDEPENDENT, MISTAKES, sized_cases
 
@@ -53,7 +54,7 @@ def _draws(mean_excess: Callable[[Run], float] = _mean_excess) -> Model:
             return
         yield Chance(
             TAIL,
-            exact.binomial(above.sum(), len(values), share),
+            p_values.binomial(above.sum(), len(values), share),
             lambda: (
                 "a share {1} of your values is above the threshold, {0}; it should be "
                 "about {2}.".format(threshold, *words.apart(above.mean(), share))
@@ -68,7 +69,7 @@ def _draws(mean_excess: Callable[[Run], float] = _mean_excess) -> Model:
             yield Follows(TAIL, "counts of tail values in one call", counts, in_tail)
             yield Chance(
                 INDEPENDENT,
-                exact.serial(exact.by_rank(values, run.noise)),
+                p_values.serial(p_values.by_rank(values, run.noise)),
                 "your values are not in a random order: each says something about its neighbours.",
             )
 

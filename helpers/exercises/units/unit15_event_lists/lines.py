@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
 from helpers.exercises.common import whole
 from helpers.exercises.formulas import formula, gives
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from helpers.checks.contract import Case, Criterion
+from helpers.checks.exercise import Case, Criterion
 from helpers.exercises.common import whole
 from helpers.exercises.formulas import formula, gives, swapped_pair
 

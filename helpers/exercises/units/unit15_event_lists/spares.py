@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import linalg, stats
 
-from helpers.checks.cdf_law import CdfLaw
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING
-from helpers.checks.laws import Follows
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.stats.continuous import Continuous
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import EVERYTHING
 from helpers.exercises.common import between, whole
 
 NO_SPARES, SLOW, FAST = "no spares", "slow repairs", "fast repairs"
 
 
-def passage_time(up: np.ndarray, down: np.ndarray) -> CdfLaw:
+def passage_time(up: np.ndarray, down: np.ndarray) -> Continuous:
     """The time to climb from state 0 past the last, with these rates up and down from each state.
 
     It is a sum of independent exponentials, whose rates are the eigenvalues of minus the
@@ -39,7 +39,7 @@ def passage_time(up: np.ndarray, down: np.ndarray) -> CdfLaw:
         result[early] = stats.poisson.pmf(np.arange(len(passed)), rings[:, None]) @ passed
         return result
 
-    return CdfLaw(cdf, 0, np.inf)
+    return Continuous(cdf, 0, np.inf)
 
 
 def _crashes(
@@ -49,7 +49,7 @@ def _crashes(
 ) -> Model:
     """Given the number broken, how many machines can fail, and how many are under repair."""
 
-    def law(needed: int, spares: int, failure_rate: float, repair_rate: float) -> CdfLaw:
+    def law(needed: int, spares: int, failure_rate: float, repair_rate: float) -> Continuous:
         broken = np.arange(max(spares + extra, 0) + 1)
         up = failure_rate * failing(needed, spares, broken) * np.ones(len(broken))
         return passage_time(up, repair_rate * repairing(broken))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import equal_to, formula, swapped_pair
 

@@ -13,11 +13,12 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy import special
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import LEVEL, Claim, Demo
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import LEVEL, Claim, Demo
 from helpers.exercises.common import between, has_length, whole
 
 SIZE, FORM, SCATTER = "the right p-value on average", "the record counted too", "fresh records"
@@ -69,7 +70,7 @@ def _p_values(
         ),
     )
     mine, right = words.apart(seen.mean(), (added + run.runs * p) / (added + run.runs))
-    total = exact.binomial(counts.sum(), run.runs * len(seen), p)
+    total = p_values.binomial(counts.sum(), run.runs * len(seen), p)
     yield Chance(
         SIZE,
         total,
@@ -84,7 +85,7 @@ def _p_values(
     mine, right = words.apart(seen.std(), np.sqrt(run.runs * p * (1 - p)) / (added + run.runs))
     yield Chance(
         SCATTER,
-        exact.uniform_law(u),
+        p_values.uniform_law(u),
         f"your p-values do not vary from call to call as those from {run.runs} independent records "
         f"would. Their standard deviation is {mine}, and should be about {right}.",
     )
@@ -192,7 +193,7 @@ def _delays(run: Run, outcomes: Callable[[Run], np.ndarray] = _pooled) -> Iterat
     demo = Demo(
         seen, "seen.mean(), seen.std()", f"should be about {words.number(mean)}, {words.number(sd)}"
     )
-    yield Chance(DISTRIBUTION, exact.uniform_law(u), figures, demo)
+    yield Chance(DISTRIBUTION, p_values.uniform_law(u), figures, demo)
     odd = seen[~np.isclose(seen, atoms[nearest], rtol=1e-9, atol=0)]
     yield Holds(
         POSSIBLE,
@@ -201,7 +202,7 @@ def _delays(run: Run, outcomes: Callable[[Run], np.ndarray] = _pooled) -> Iterat
     )
     yield Chance(
         DISTRIBUTION,
-        exact.serial(exact.by_rank(seen, run.noise)),
+        p_values.serial(p_values.by_rank(seen, run.noise)),
         "your delays are not independent of one another; each needs a resample of its own.",
     )
 

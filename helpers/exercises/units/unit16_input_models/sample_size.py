@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from helpers import theory
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
 from helpers.exercises.common import between
 from helpers.exercises.formulas import formula, gives
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from helpers.checks.contract import Case, Criterion, Mistake
+from helpers.checks.exercise import Case, Criterion, Mistake
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import equal_to, formula, gives, swapped_pair
 

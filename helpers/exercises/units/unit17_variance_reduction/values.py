@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from scipy import integrate, special, stats
 
-from helpers.checks.contract import Mistake
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Mistake
+from helpers.checks.run.output import Run
 from helpers.exercises.common import between, whole
 from helpers.exercises.estimators import averages_instead, estimator
 

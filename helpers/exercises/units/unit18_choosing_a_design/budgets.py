@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim
 from helpers.exercises.common import between, whole
 from helpers.exercises.formulas import swapped_pair
 from helpers.exercises.units.unit18_choosing_a_design.simulators import (

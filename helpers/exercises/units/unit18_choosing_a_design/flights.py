@@ -6,11 +6,11 @@ from itertools import permutations
 import numpy as np
 from scipy import stats
 
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import Claim
-from helpers.checks.laws import Follows, table
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, has_shape, whole
 
 IN_STEP = "the right distributions, in step"

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import special, stats
 
-from helpers.checks import words
-from helpers.checks.claims import Equals, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals, Holds
+from helpers.checks.stats.findings import Claim
 from helpers.exercises.common import between, whole
 
 VALUE, KEPT = "the value of t", "the shortlist"

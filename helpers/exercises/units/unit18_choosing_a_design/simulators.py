@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from helpers import arguments
-from helpers.checks.contract import Given, Mistake
+from helpers.checks.exercise import Given, Mistake
 
 _OVERSPENT = "the budget is overspent"
 #: For `may_use`, since the audit sees the list being copied for each call.

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from helpers.checks import exact, words
-from helpers.checks.contract import Given
-from helpers.checks.findings import LEVEL, Finding, Picture
-from helpers.checks.laws import DEPENDENT
+from helpers.checks.exercise import Given
+from helpers.checks.report import words
+from helpers.checks.stats import p_values
+from helpers.checks.stats.distributions import DEPENDENT
+from helpers.checks.stats.findings import LEVEL, Finding, Picture
 
 _PICTURED_STATES = 500
 
@@ -84,10 +85,12 @@ class Moves:
         u = self.bell.lands_below(y, x, self.step) + stay * np.where(y == x, noise.random(n), y > x)
         # Faults on the two sides of the peak would cancel, so a high value always means inwards.
         u = np.clip(np.where(x > self.bell.centre, 1 - u, u), 0, 1)
-        yield Finding(self.criterion, fit := exact.uniform_law(u), self._explain, self._picture)
+        yield Finding(self.criterion, fit := p_values.uniform_law(u), self._explain, self._picture)
         if min(p, fit) > LEVEL:
             text = "a move depends on more than the present state."
-            yield Finding(self.criterion, exact.serial(u), lambda: text, self._picture, DEPENDENT)
+            yield Finding(
+                self.criterion, p_values.serial(u), lambda: text, self._picture, DEPENDENT
+            )
 
     def _explain(self) -> str:
         return (

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from helpers import theory
-from helpers.checks import words
-from helpers.checks.claims import Equals, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, Claim
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Equals, Holds
+from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.common import between, has_shape, whole
 
 EVEN, UNEVEN = "rooms with equally many doors", "any plan of rooms"

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import stats
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake, Model
-from helpers.checks.findings import EVERYTHING, LEVEL, Claim
-from helpers.checks.laws import Follows
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import Follows
+from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim
 from helpers.exercises.common import between, has_shape, rate_as_mean, whole
 
 START, UPDATES, RARE = "the first row", "the distribution of each update", "a very rare overrun"
@@ -46,8 +47,8 @@ def _updates_from(floor: Floor) -> Model:
             what = f"draws of stage {i}, each less the least that the other stages allow,"
             yield Follows(UPDATES, what, excess[:, i], stats.expon(scale=1 / rate), ordered=False)
         u = stats.expon.cdf(excess * run.rates).ravel()
-        if exact.uniform_law(u) > LEVEL:
-            yield Chance(UPDATES, exact.serial(u), "your updates share their random numbers.")
+        if p_values.uniform_law(u) > LEVEL:
+            yield Chance(UPDATES, p_values.serial(u), "your updates share their random numbers.")
 
     return model
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, special
 
-from helpers.checks import words
-from helpers.checks.claims import Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Given, Mistake
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Given, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises.common import between
 
 MIDDLING, EXTREME = "targets of middling width", "very narrow and very wide targets"

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from helpers.checks import exact, words
-from helpers.checks.claims import Chance, Holds
-from helpers.checks.contract import Case, Criterion, Exercise, Mistake
-from helpers.checks.findings import EVERYTHING, Claim, Demo
-from helpers.checks.laws import DEPENDENT
-from helpers.checks.runs import Run
+from helpers.checks.exercise import Case, Criterion, Exercise, Mistake
+from helpers.checks.report import words
+from helpers.checks.run.output import Run
+from helpers.checks.stats import p_values
+from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.distributions import DEPENDENT
+from helpers.checks.stats.findings import EVERYTHING, Claim, Demo
 from helpers.exercises.common import between, has_length, whole
 from helpers.exercises.units.unit19_markov_chain_monte_carlo.moves import Bell, Moves
 
@@ -99,7 +100,7 @@ def _moves_by(
         twin = np.where(run.noise.random(len(x)) < accept, proposals, x)
         for feature in lambda z: 1.0 * (z == x), lambda z: np.abs(z - x), heights:
             above, below = np.sum(feature(y) > feature(twin)), np.sum(feature(y) < feature(twin))
-            yield Chance(MOVES, exact.binomial(above, int(above + below), 0.5), advice)
+            yield Chance(MOVES, p_values.binomial(above, int(above + below), 0.5), advice)
 
     return Mistake(name, advice, model=model, cases=cases)
 

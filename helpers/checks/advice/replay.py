@@ -1,0 +1,152 @@
+"""Calls an answer again, to find out why it went wrong or to confirm a suspicion.
+
+All of this happens in the student's process. It can add to the advice, and never to the mark.
+"""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, permutations
+from typing import Any
+
+import numpy as np
+
+from helpers.checks.advice import code_errors
+from helpers.checks.advice.bytecode import Listing, listings, place, with_true_division
+from helpers.checks.advice.endless_loops import Suspects
+from helpers.checks.exercise import Case
+from helpers.checks.run.caller import Caller
+from helpers.checks.run.observation import Cause, Failure, Outcome
+from helpers.checks.run.watchdog import Watchdog
+from helpers.checks.stats.trials import passes
+
+# As shares of the limit on one call: how long a call may take when it is made again, and how long
+# the probe may have taken if whole cases are to be made again.
+_BRIEF, _QUICK = 1 / 16, 1 / 4
+_MOST_ORDERS = 120
+_NOT_FINITE = {
+    "invalid value encountered in log": "takes the logarithm of a negative number",
+    "invalid value encountered in sqrt": "takes the square root of a negative number",
+    "invalid value encountered in power": "takes a fractional power of a negative number",
+    "divide by zero encountered in log": "takes the logarithm of 0",
+    "divide by zero encountered in divide": "divides by 0",
+    "invalid value encountered in divide": "divides 0 by 0 (or averages an empty list)",
+    "overflow encountered in exp": "takes the exponential of a number that is far too large",
+}
+
+
+class Replay:
+    def __init__(self, caller: Caller, function: Any, cases: list[Case]) -> None:
+        self.caller, self.function, self.cases = caller, function, cases
+        self.exercise = caller.exercise
+        self.code = listings(function)
+
+    def _again(self, function: Any = None) -> Caller:
+        watchdog = Watchdog(self.caller.watchdog.call_seconds * _BRIEF)
+        again = Caller(self.exercise, function or self.function, self.caller.seed, watchdog)
+        again.home = self.caller.home
+        return again
+
+    def explained(self, outcome: Outcome, index: int | None, printed: str) -> Outcome:
+        """The outcome of a case, or of the audit, with a cause if one can be found."""
+        if not isinstance(outcome, Failure):
+            return self._not_finite(outcome, index or 0)
+        if outcome.kind == "timeout":
+            return replace(outcome, cause=self._endless_loop(outcome, index) or outcome.cause)
+        if outcome.cause and outcome.cause.name == "missing_return" and self.code:
+            return replace(outcome, cause=code_errors.no_result(self.code[0], bool(printed)))
+        return outcome
+
+    def _endless_loop(self, failure: Failure, index: int | None) -> Cause | None:
+        overrun = self.caller.overrun
+        if overrun is None or overrun.limit == "total":
+            return None
+        suspects = Suspects([at for at in overrun.frames if at[0].f_globals is self.caller.home])
+        overrun.frames.clear()
+        if suspects.at_the_stop:
+            case = replace(self.cases[index or 0], calls=failure.call + 1)
+            self._again().attempt(case, index, suspects.tracing())
+        return suspects.cause()
+
+    def _not_finite(self, parts: tuple[Any, ...], index: int) -> Outcome:
+        """A failure that names the first sum to go wrong, if the output holds a nan or an inf."""
+        bad = next((part for part in parts if not np.isfinite(part.values).all()), None)
+        if bad is None:
+            return parts
+        first = np.isfinite(bad.values).argmin()
+        call, log = int(bad.call_index[first]), _Log(self.caller.home)
+        watch = np.errstate(divide="log", over="log", invalid="log", call=log)
+        self._again().attempt(replace(self.cases[index], calls=call + 1), index, watch)
+        return Failure.not_finite(bad.values[first], log.cause, call)
+
+    def slips(self, outcomes: Sequence[Outcome]) -> Iterator[Cause]:
+        """What is, or may be, wrong with the code as a whole."""
+        if not self.code:
+            return
+        own, case = self.code[0], self.cases[0]
+        names = self.exercise.argument_names(case)
+        yield from code_errors.in_code(self.code)
+        if self._out_of_order(own, names, outcomes):
+            yield code_errors.wrong_order(self.exercise.signature(case))
+        needed = [names.index(name) for name in case.args if name not in self.exercise.may_ignore]
+        yield from code_errors.unused_arguments(own, needed)
+        floors = [
+            part.place(s) for part in self.code for s in part.steps if s.argrepr in ("//", "//=")
+        ]
+        if floors and self._worth_mending(outcomes):
+            mended = with_true_division(inspect.unwrap(self.function))
+            if self._would_pass(mended):
+                yield code_errors.floor_division(floors[0])
+
+    def _out_of_order(self, own: Listing, names: list[str], outcomes: Sequence[Outcome]) -> bool:
+        taken = list(own.code.co_varnames[: own.code.co_argcount])
+        if len(taken) != len(names) or taken == names:
+            return False
+        if any(name in names and name != wanted for name, wanted in zip(taken, names)):
+            return True
+        if not self._worth_mending(outcomes):
+            return False
+        orders = islice(permutations(range(len(names))), 1, _MOST_ORDERS)
+        possible = (
+            o for o in orders if all(t not in names or t == names[i] for t, i in zip(taken, o))
+        )
+        return any(self._would_pass(_reordered(self.function, o)) for o in possible)
+
+    def _worth_mending(self, outcomes: Sequence[Outcome]) -> bool:
+        return self._has_time() and not self._passes(iter(outcomes))
+
+    def _has_time(self) -> bool:
+        return self.caller.watchdog.seconds() < _QUICK * self.caller.watchdog.call_seconds
+
+    def _would_pass(self, function: Any) -> bool:
+        if not self._has_time():
+            return False
+        again = self._again(function)
+        return self._passes(again.attempt(case, i) for i, case in enumerate(self.cases))
+
+    def _passes(self, outcomes: Iterator[Outcome]) -> bool:
+        seen = enumerate(zip(self.cases, outcomes))
+        return all(passes(self.exercise, self.caller.seed, i, case, got) for i, (case, got) in seen)
+
+
+def _reordered(function: Any, order: Sequence[int]) -> Callable[..., Any]:
+    return lambda *args: function(*(args[i] for i in order))
+
+
+class _Log:
+    """Takes NumPy's reports of floating-point trouble, and keeps the first that it can explain."""
+
+    def __init__(self, home: dict[str, Any]) -> None:
+        self.home = home
+        self.cause: Cause | None = None
+
+    def write(self, report: str) -> None:
+        what = _NOT_FINITE.get(re.sub("Warning: |scalar ", "", report).strip())
+        frame: Any = sys._getframe(1)
+        while frame is not None and frame.f_globals is not self.home:
+            frame = frame.f_back
+        if what and frame and not self.cause:
+            name = "division_by_zero" if what.startswith("divides") else "outside_domain"
+            self.cause = Cause(name, f"Your code {what} at {place(frame.f_code, frame.f_lineno)}.")

@@ -1,0 +1,118 @@
+"""Finds the slip in a failed answer by trying small edits to a copy of it, until one passes.
+
+This needs the answer's source, and runs in the student's process. It can change the advice, and
+never the mark.
+"""
+
+import ast
+import inspect
+import textwrap
+import tokenize
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+from types import CodeType, FunctionType
+from typing import Any
+
+from helpers.checks.advice import argument_edits, code_edits
+from helpers.checks.advice.bytecode import place, with_helpers
+from helpers.checks.exercise import Case, Exercise
+from helpers.checks.report.verdict import Verdict
+from helpers.checks.run.caller import Caller, quietly
+from helpers.checks.run.observation import Cause, Observation
+from helpers.checks.run.probe import draw_cases
+from helpers.checks.run.watchdog import Watchdog
+from helpers.checks.stats.trials import passes
+
+# As shares of the limit on one call: the time for the search, and for one call of an edited copy.
+_SEARCH, _BRIEF = 3 / 8, 1 / 40
+# An edit is first tried on this share of a case's calls, which is enough to drop most.
+_GLANCE = 1 / 16
+# A copy that is only less wrong may scrape through, so it must pass with much to spare.
+_CLEARLY = 1e-5
+
+
+def may_help(exercise: Exercise, observation: Observation, verdict: Verdict) -> bool:
+    """Whether the answer failed, with no sure slip and no mistake of the exercise named.
+
+    Dependence and the like do not count, since they are more often symptoms than causes.
+    """
+    exact = {slip.name for slip in observation.slips if slip.sure}
+    exact |= {mistake.name for mistake in exercise.mistakes if not mistake.tag}
+    slow = any(getattr(outcome, "kind", "") == "timeout" for outcome in observation.outcomes)
+    failed = verdict.verdict == "not yet" and exercise.mendable
+    return failed and not slow and exact.isdisjoint(verdict.mistakes)
+
+
+def with_mend(
+    exercise: Exercise, function: Any, observation: Observation, seed: int, call_seconds: float
+) -> Observation:
+    """The observation, with a sure slip added if one edit makes the function pass."""
+    cases, clock = draw_cases(exercise, seed), Watchdog(call_seconds)
+
+    def passing(copy: Any, chosen: list[tuple[int, Case]], seed: int) -> bool:
+        caller = Caller(exercise, copy, seed, Watchdog(call_seconds * _BRIEF))
+        outcomes = ((i, case, caller.attempt(case, i)) for i, case in chosen)
+        return all(passes(exercise, seed, *outcome, _CLEARLY) for outcome in outcomes)
+
+    with quietly():
+        seen = enumerate(zip(cases, observation.outcomes))
+        index, case = next(
+            ((i, case) for i, (case, got) in seen if not passes(exercise, seed, i, case, got)),
+            (0, cases[0]),
+        )
+        glance = replace(case, calls=max(round(case.calls * _GLANCE), 1))
+        # An edit that only changes the luck of a nearly right answer seldom passes two seeds.
+        rounds = [([(index, glance)], seed), ([(index, case)], seed), ([*enumerate(cases)], seed)]
+        rounds.append(([*enumerate(draw_cases(exercise, seed + 1))], seed + 1))
+        for slip, copy in chain(
+            argument_edits.undone(exercise, function, cases), _edited(function)
+        ):
+            if clock.seconds() > call_seconds * _SEARCH:
+                break
+            if all(passing(copy, *arguments) for arguments in rounds):
+                return replace(observation, slips=(slip, *observation.slips))
+    return observation
+
+
+def _edited(function: Any) -> Iterator[tuple[Cause, FunctionType]]:
+    """The function after each edit to it, or to one of the student's functions that it calls."""
+    family = with_helpers(function)
+    for member in family:
+        code = member.__code__
+        if member.__closure__ or (tree := _definition(code)) is None:
+            continue
+        for edit in code_edits.each_edit(tree):
+            with suppress(SyntaxError, ValueError, TypeError):  # such as `break` with no loop
+                module = compile(ast.unparse(ast.fix_missing_locations(tree)), "<edited>", "exec")
+                edited = next(
+                    inner
+                    for inner in module.co_consts
+                    if isinstance(inner, CodeType) and inner.co_name == code.co_name
+                )
+                where = place(code, code.co_firstlineno + edit.line - 1)
+                advice = f"At {where}, {edit.why} Your function passes {edit.how}."
+                yield Cause(edit.name, advice), _copy_of(family, member, edited)
+
+
+def _definition(code: CodeType) -> ast.FunctionDef | None:
+    with suppress(OSError, SyntaxError, ValueError, TypeError, IndexError, tokenize.TokenError):
+        found = ast.parse(textwrap.dedent("".join(inspect.getsourcelines(code)[0]))).body[0]
+        if isinstance(found, ast.FunctionDef) and found.name == code.co_name:
+            return found
+    return None
+
+
+def _copy_of(family: list[FunctionType], member: FunctionType, edited: CodeType) -> FunctionType:
+    """The first of the family, among copies of the others, with `edited` as one member's code."""
+    home = dict(member.__globals__)
+    copies = {}
+    for old in family:
+        code = edited if old is member else old.__code__
+        copies[old] = FunctionType(code, home, old.__name__, old.__defaults__, old.__closure__)
+        copies[old].__kwdefaults__ = old.__kwdefaults__
+    for name, value in home.items():
+        if isinstance(value, FunctionType) and value in copies:
+            home[name] = copies[value]
+    return copies[family[0]]

@@ -1,0 +1,1 @@
+"""Calls an answer: its random numbers, its time limits, and the form of what it returns."""
