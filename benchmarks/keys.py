@@ -15,7 +15,7 @@ from helpers.checks.run.probe import draw_cases, probe
 from helpers.checks.stats.trials import Trial, examine
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.making import Maker
-from helpers.exercises.selfcheck import check_against
+from helpers.checks.check import check_against
 from helpers.keys.key import KeyFile
 
 LEVELS = np.array([0.2, 0.05, 0.01, 0.002])

@@ -1,4 +1,4 @@
-"""The machinery of a check: a probe that calls a function and a judge of what came back.
+"""The machinery of a check. Start at `check`, which shows the whole of one.
 
 Nothing here knows any particular exercise. docs/method.md explains the statistics.
 """

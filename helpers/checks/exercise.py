@@ -1,12 +1,12 @@
 """What an exercise declares: how it is called, what must hold, and what may have gone wrong."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from helpers.checks.run.observation import Failure
+from helpers.checks.run import seeds
 from helpers.checks.run.output import Returned, Run
 from helpers.checks.stats.findings import Claim
 
@@ -20,24 +20,23 @@ class Case:
     """Arguments to call the function with, in order and without `rng`, and how many times.
 
     If `criterion` is given, everything found in this case counts towards that criterion alone.
-    A diagnosis that suits only some cases picks them by `name`. A case named "sample/ramp" also
-    answers to "sample".
+    The claims can read `name`, and `exact`, which is what is known of a right answer's output.
+    A `hidden` case is one that the grader adds, and that students have not been able to try.
     """
 
     args: Mapping[str, Any]
     calls: int = 1
     criterion: str | None = None
     name: str = ""
-
-    def answers_to(self, name: str) -> bool:
-        return f"{self.name}/".startswith(f"{name}/")
+    exact: Any = None
+    hidden: bool = False
 
 
 @dataclass(frozen=True)
 class Given:
     """A function handed to the student, with the words that stand for it in a message.
 
-    `truth` is what the judge knows about it, such as its law. The student's copy lacks it.
+    `truth` is what the author knows about it, such as its distribution. A key does not hold that.
     `code` is an expression for the function, for the line that a student can paste.
     """
 
@@ -55,8 +54,8 @@ class Given:
 
 @dataclass(frozen=True)
 class Made:
-    """An argument that is made anew for each call, in the student's process, as it is an object
-    of a class that only that process has.
+    """An argument that `make` gives anew for each call, as it keeps a state such as a budget, or is
+    an object of a class that only the student's process has.
     """
 
     make: Callable[[], Any]
@@ -79,35 +78,36 @@ class Criterion:
     core: bool = True
 
 
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A case that gave output. Its seed, exercise and index fix the judge's noise."""
+
+    case: Case
+    parts: tuple[Returned, ...]
+    seed: int
+    exercise: str
+    index: int
+
+    def run(self) -> Run:
+        noise = np.random.Generator(seeds.stream(self.seed, self.exercise, seeds.JUDGE, self.index))
+        return Run(self.case.args, self.parts, noise, self.case.name, self.case.exact)
+
+    def first_calls(self, calls: int) -> "Trial":
+        return replace(self, parts=tuple(part.first_calls(calls) for part in self.parts))
+
+
 @dataclass(frozen=True)
 class Mistake:
-    """A known way to be wrong, recognised from behaviour. It is looked for only after a failure.
+    """A known way to be wrong, which is looked for only after a failure.
 
-    sign:  true of a run that plainly shows the mistake, such as a leading 0.
-    undo:  turns a run into what it would be without the mistake, by mending the output or by
-           changing the arguments to those the function seems to have obeyed. With no `sign`, the
-           mistake is named only if every run passes once it is undone.
-    model: the claims that hold of a function with this mistake, named if every run meets them.
-    crash: true of an error or time-out, and the arguments that led to it, that the mistake causes.
-    tag:   named when a finding with this tag fails and nothing more exact explains it.
-    loose: the model pins down only part of the output, so it is never named beside another.
-    cases: the names of the cases in which `sign`, `model` and `crash` apply, if not in all.
-    credit: the proportion of the points that an answer earns if every run meets `model`.
+    fit:    how well the cases that gave output agree with the mistake. It is 0 if they do not.
+    credit: the proportion of the points that an answer with this mistake earns.
     """
 
     name: str
     advice: str
-    sign: Callable[[Run], Any] | None = None
-    undo: Callable[[Run], Run] | None = None
-    model: Model | None = None
-    crash: Callable[[Failure, Mapping[str, Any]], Any] | None = None
-    tag: str | None = None
-    loose: bool = False
-    cases: Sequence[str] = ()
+    fit: Callable[[Sequence[Trial]], float]
     credit: float = 0.0
-
-    def shows_in(self, case: Case) -> bool:
-        return not self.cases or any(map(case.answers_to, self.cases))
 
 
 class Reader(Protocol):
@@ -144,7 +144,7 @@ class Exercise:
              Any other that a case does not give is a seed, and is new in each call.
     reader:  makes the reader for a case and its room, if the results are not plain numbers.
     variable: the answer is the value of a variable, and not a function.
-    mendable: the check is strict enough that an edit which makes an answer pass shows its mistake.
+    strict:  the check is strict enough that an edit which makes an answer pass shows its mistake.
     """
 
     name: str
@@ -161,7 +161,7 @@ class Exercise:
     parameters: Sequence[str] | None = None
     reader: Callable[[Case, int], Reader] | None = None
     variable: bool = False
-    mendable: bool = True
+    strict: bool = True
 
     @property
     def draws_from_rng(self) -> bool:

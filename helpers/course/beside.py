@@ -19,7 +19,7 @@ from helpers.course import editions
 from helpers.course.names import without_magics
 from helpers.errors import UsageError
 from helpers.exercises import registry
-from helpers.keys.key import SUFFIX
+from helpers.keys.files import SUFFIX
 
 #: Nothing in a folder of this name is handed out.
 STAFF = "staff"

@@ -16,7 +16,7 @@ from helpers.course import editions, handed_out, keys
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
-from helpers.keys.key import SUFFIX
+from helpers.keys.files import SUFFIX
 from helpers.problems import FUNCTIONS
 
 # nbgrader's `generate_assignment`, less the steps that need a gradebook or a course folder.
@@ -79,8 +79,6 @@ def _require_known_exercises(solution: NotebookNode) -> None:
     for name, points in editions.exercise_points(solution).items():
         if name in personal:
             _require_personal(solution, name, personal[name][0])
-        elif not editions.keys_named_in(solution):
-            registry.find(name)
         if name not in sources:
             raise UsageError(f"no answer cell has the grade_id {name!r}.")
         last = sources[editions.CHECK_PREFIX + name].rstrip().rpartition("\n")[2]
@@ -134,8 +132,13 @@ def build(
         raise UsageError(f"{notebooks} is a file; name a folder for the student edition.")
 
     def keys_of(sheet: Sheet, name: str) -> bytes:
-        made = b"" if check else keys.make(sheet, say=say, report=True)
-        return (notebooks / name).read_bytes() if sheet.is_source_of(notebooks / name) else made
+        current = keys.stored(sheet, notebooks / name)
+        if check:
+            return current or b"out of date" * bool(keys.digest(sheet))
+        if current and not sheet.declared:
+            return current
+        made = keys.make(sheet, say=say, report=True)  # the author wants the report in any case
+        return current or made
 
     wanted = for_students(
         solutions, units, keys_of, (lambda line: None) if check else say, notebooks
@@ -170,16 +173,14 @@ def for_students(
         except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
             raise UsageError(f"{path.name}: {error}") from error
         wanted[place.as_posix()] = editions.text(edition).encode()
-        if solutions == editions.SOLUTIONS:
-            continue  # the course's own data are in the package
-        for name, file in sheet.files.handed.items():
+        own = solutions != editions.SOLUTIONS  # the course's data are in the package
+        for name, file in sheet.files.handed.items() if own else ():
             if name not in wanted or file.parent != solutions:
                 wanted[(place.parent / name).as_posix()] = file.read_bytes()
-        if (remarks := list(sheet.remarks())) or sheet.declared:
+        if (remarks := list(sheet.remarks() if own else ())) or sheet.declared:
             say(f"{place.as_posix()}:")
-        if sheet.declared:
-            name = place.with_suffix(SUFFIX).as_posix()
-            wanted[name] = keys_of(sheet, name)
+        if made := keys_of(sheet, name := place.with_suffix(SUFFIX).as_posix()):
+            wanted[name] = made
         for line in remarks:
             say(f"  {line}")
     return wanted

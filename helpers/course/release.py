@@ -10,6 +10,7 @@ from helpers import files
 from helpers.course import editions, wheel
 from helpers.course.hosts import handout
 from helpers.errors import UsageError
+from helpers.keys.files import SUFFIX
 
 Say = Callable[[str], None]
 
@@ -118,7 +119,9 @@ def _notebooks(units: Sequence[str], solutions: Path | None, say: Say) -> dict[s
 
         return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet, say=say), say)
     source = editions.NOTEBOOKS
-    paths = [*editions.notebooks_in(source, units), *editions.beside_notebooks(source)]
+    paths = editions.notebooks_in(source, units)
+    beside = editions.beside_notebooks(source)
+    paths += [x for x in beside if x.suffix != SUFFIX or x.with_suffix(".ipynb") in paths]
     return {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
 
 

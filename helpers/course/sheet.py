@@ -8,7 +8,6 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from helpers.course.parts import Part
 from helpers.course.statements import BEGIN, Statement, split
 from helpers.errors import UsageError
 from helpers.exercises import registry
-from helpers.keys.key import KeyFile
+from helpers.exercises.authoring.notebook import is_beside_a_notebook
 
 #: The tag of a cell that may fail, as it does when it calls an answer that is not written yet.
 MAY_FAIL = "raises-exception"
@@ -52,7 +51,7 @@ class Sheet:
     def _analyse(self) -> None:
         cells = self.notebook.cells
         code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-        files = registry.declaring_files(self.home)
+        files = [x for x in registry.declaring_files(self.home) if not is_beside_a_notebook(x)]
         written = any(m["points"] for cell in cells for m in parts.MARKER.finditer(cell.source))
         # In an nbgrader course, such a line is a prompt above the cell for the answer.
         written &= label.read(code) != "" or not any(map(editions.grade_id, cells))
@@ -299,11 +298,6 @@ class Sheet:
         contents = [(name, hashlib.sha256(path.read_bytes()).hexdigest()) for name, path in files]
         code = [ast.unparse(s.node) for _, source in self.script for s in _parsed(source)]
         return hashlib.sha256(repr([code, contents]).encode()).hexdigest()
-
-    def is_source_of(self, key_file: Path) -> bool:
-        with suppress(UsageError):
-            return KeyFile.read(key_file).digest == self.digest
-        return False
 
     def remarks(self) -> Iterator[str]:
         """What an author should know of the handout."""

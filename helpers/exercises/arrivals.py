@@ -1,4 +1,4 @@
-"""Claims and mistakes shared by the exercises that return the arrival times of a process."""
+"""The claims about the arrival times of a process."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -6,14 +6,16 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from helpers.checks.exercise import Criterion, Mistake, Model
+from helpers.checks.exercise import Criterion
 from helpers.checks.report import words
+from helpers.checks.run.observation import Cause
 from helpers.checks.run.output import Returned, Run
 from helpers.checks.stats import p_values
 from helpers.checks.stats.claims import Chance, Holds, Independent
 from helpers.checks.stats.continuous import Continuous
-from helpers.checks.stats.distributions import Follows, table
+from helpers.checks.stats.distributions import Follows
 from helpers.checks.stats.findings import Claim, Demo
+from helpers.exercises.exact import ExactTest
 
 TIMES = "sorted times in (0, horizon]"
 COUNTS = "number of arrivals"
@@ -28,11 +30,28 @@ CRITERIA = (
 RETURNS = {"the arrival times": 1}
 
 MeanFunction = Callable[[np.ndarray], np.ndarray]
+#: The mean number of arrivals, and the distribution of the time of one of them.
+Tabulated = tuple[float, Continuous]
+
+_LEADING_ZERO = Cause(
+    "leading_zero", "Your runs start with a 0. The clock starts there, but nothing arrives then."
+)
+_OVERSHOOT = Cause(
+    "keeps_overshoot",
+    "Your runs end with one time past the horizon. It tells you when to stop, but it does not "
+    "belong in the result: compare each time with the horizon before you keep it.",
+)
 
 
 def falls(times: Returned) -> np.ndarray:
     """The places where a time is followed by an earlier one in the same call."""
     return np.flatnonzero((np.diff(times.values) < 0) & (np.diff(times.call_index) == 0))
+
+
+def _one_in_most_calls(times: Returned, mask: np.ndarray) -> bool:
+    """Whether most of the calls that return anything have one masked value, and none has more."""
+    counts = times.keep(mask).sizes
+    return bool(times.calls >= 20 and counts.max() == 1 and counts[times.sizes > 0].mean() > 0.5)
 
 
 def valid_times(times: Returned, horizon: float, criterion: str = TIMES) -> Iterator[Claim]:
@@ -58,6 +77,7 @@ def valid_times(times: Returned, horizon: float, criterion: str = TIMES) -> Iter
         lambda: f"your times include {words.number(early[0])}; every arrival should be after 0.",
         Demo(values, "seen.min()", "should be above 0"),
         vacuous=len(values) == 0,
+        cause=_LEADING_ZERO if len(early) and _one_in_most_calls(times, values == 0) else None,
     )
     yield Holds(
         criterion,
@@ -67,16 +87,19 @@ def valid_times(times: Returned, horizon: float, criterion: str = TIMES) -> Iter
         ),
         Demo(values, "seen.max()", f"should be at most {words.value(horizon)}"),
         vacuous=len(values) == 0,
+        cause=_OVERSHOOT if len(late) and _one_in_most_calls(times, values > horizon) else None,
     )
 
 
 def poisson_arrivals(
-    times: Returned, horizon: float, rate: float | MeanFunction, whose: str = ""
+    times: Returned, horizon: float, rate: float | MeanFunction | Tabulated, whose: str = ""
 ) -> Iterator[Claim]:
     """Each call is an independent Poisson process with this rate, or this mean value function.
 
     `whose`, like "kept ", tells apart two processes that one call returns.
     """
+    if isinstance(rate, tuple):
+        rate = partial(_mean_by, *rate)
     mean_fn = rate if callable(rate) else partial(np.multiply, rate)
     mean = float(mean_fn(np.array(horizon, dtype=float)))
     yield from valid_times(times, horizon)
@@ -112,113 +135,19 @@ def poisson_arrivals(
         yield Independent(INDEPENDENT, names[1], first, names[0], inside.sizes - first)
 
 
-def _are_gaps(run: Run) -> bool:
-    long = [result for result in run.out.each[:50] if len(result) >= 10]
-    adds_up = all(result[:-1].sum() <= run.horizon * (1 + 1e-9) for result in long)
-    return bool(long) and adds_up and len(falls(run.out)) > 0
+def _mean_by(mean: float, spread: Continuous, t: np.ndarray) -> np.ndarray:
+    return mean * spread.cdf(t)
 
 
-def _one_each(run: Run, mask: np.ndarray, share: float = 0.9) -> bool:
-    """Whether most calls have exactly one of the masked values, and none has more."""
-    counts = run.out.keep(mask).sizes
-    return bool(run.out.calls >= 20 and counts.max() == 1 and counts.mean() >= share)
+def tabulated(mean_fn: MeanFunction, horizon: float) -> Tabulated:
+    """A mean value function as data that a key can hold."""
+    mean = float(mean_fn(np.array(horizon, dtype=float)))
+    return mean, Continuous(lambda t: mean_fn(t) / mean, 0, horizon)
 
 
-WHOLE_TIMES = Mistake(
-    "whole_number_times",
-    "Every time is a whole number. Look for `int`, `round`, or an array created with an "
-    "integer type, which silently cuts what is stored in it.",
-    sign=lambda run: len(np.unique(run.out.values)) > 2 and np.all(run.out.values % 1 == 0),
-)
-#: Slips in the list of times, for a function with a `horizon` argument that returns only times.
-MISTAKES = (
-    WHOLE_TIMES,
-    Mistake(
-        "leading_zero",
-        "Every run starts with a 0. The clock starts there, but nothing arrives then.",
-        sign=lambda run: _one_each(run, run.out.values == 0),
-        undo=lambda run: run.returning(run.out.keep(run.out.values != 0)),
-    ),
-    Mistake(
-        "gaps_not_times",
-        "These look like the gaps between arrivals. Return the time on the clock at each arrival.",
-        sign=_are_gaps,
-        undo=lambda run: run.map(np.cumsum),
-    ),
-    Mistake(
-        "keeps_overshoot",
-        "Your runs end with one arrival past the horizon. It tells you when to stop, but it "
-        "does not belong in the result: compare each time with the horizon before you keep it.",
-        sign=lambda run: _one_each(run, run.out.values > run.horizon, share=0.1),
-        undo=lambda run: run.returning(run.out.keep(run.out.values <= run.horizon)),
-    ),
-    Mistake(
-        "unsorted_times",
-        "The times are not in increasing order. Put them in order before you return them.",
-        sign=lambda run: len(falls(run.out)) > 0,
-        undo=lambda run: run.map(np.sort),
-    ),
-)
+def claims(run: Run) -> Iterator[Claim]:
+    return poisson_arrivals(run.out, run.horizon, run.exact)
 
 
-def one_gap_repeated(run: Run) -> bool:
-    return any(
-        len(times) >= 10 and np.ptp(np.diff(times)) < 1e-9 < np.ptp(times)
-        for times in run.out.each[:20]
-    )
-
-
-RUNS_SHORT = (
-    "It looks as if a fixed batch of gaps sometimes ends before the horizon; keep drawing until "
-    "the clock has passed it."
-)
-
-
-def fixed_count(mean: Callable[[Run], float], roundings: int = 1) -> Mistake:
-    """Every run has about `mean` arrivals, give or take 1 for each number that was rounded."""
-
-    def sign(run: Run) -> bool:
-        sizes = run.out.sizes
-        near = abs(sizes[0] - mean(run)) <= roundings < sizes[0]
-        return len(sizes) >= 100 and np.ptp(sizes) == 0 and near
-
-    return Mistake(
-        "fixed_count",
-        "Every run has the same number of arrivals. That is the average number; the count "
-        "itself is random, and changes from run to run.",
-        sign=sign,
-    )
-
-
-def count_mistakes(model: Model, mean: Callable[[Run], float]) -> list[Mistake]:
-    """Slips in the number of arrivals of a Poisson process whose count should average `mean`."""
-
-    def capped(run: Run) -> Iterator[Claim]:
-        cap, law = int(run.out.sizes.max()), stats.poisson(mean(run))
-        if law.sf(cap) * run.out.calls < 3:
-            yield from model(run)
-            return
-        yield Holds(COUNTS, cap >= min(10, int(mean(run))), "no batch would be so small.")
-        chances = np.append(law.pmf(np.arange(cap)), law.sf(cap - 1))
-        likely = np.flatnonzero(chances > 1e-15)
-        yield Follows(COUNTS, "counts", run.out.sizes, table(likely, chances[likely]))
-
-    def one_short(run: Run) -> Iterator[Claim]:
-        sizes, law = run.out.sizes, stats.poisson(mean(run))
-        yield Chance(COUNTS, p_values.binomial((sizes == 0).sum(), len(sizes), law.cdf(1)), "")
-        above_one = stats.poisson(mean(run), loc=-1)
-        filled = np.where(
-            sizes > 0, sizes, np.where(run.noise.random(len(sizes)) < 1 / (1 + mean(run)), -1, 0)
-        )
-        yield Follows(COUNTS, "counts", filled, above_one)
-
-    return [
-        fixed_count(mean),
-        Mistake(
-            "one_arrival_short",
-            "Each run is one arrival short. It looks as if a real arrival, the first or the "
-            "last, is thrown away.",
-            model=one_short,
-        ),
-        Mistake("batch_runs_short", f"Your counts stop at a ceiling. {RUNS_SHORT}", model=capped),
-    ]
+#: For a function with an argument `horizon`. Its `exact` is a constant rate, or is `tabulated`.
+POISSON = ExactTest(claims, CRITERIA, RETURNS)

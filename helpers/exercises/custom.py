@@ -9,9 +9,9 @@ from helpers.checks.exercise import Case, Draws, Exercise, Mistake
 from helpers.checks.run.output import Run
 from helpers.checks.stats.findings import Claim
 from helpers.errors import UsageError
-from helpers.exercises import arrivals
+from helpers.exercises import arrivals, samplers
 from helpers.exercises.registry import register
-from helpers.exercises.samplers import SHARP_SAMPLE, sampler
+from helpers.exercises.samplers import SHARP_SAMPLE
 
 #: For each argument in order, the range that the seed draws it from. Two ints give whole numbers.
 Ranges = Mapping[str, tuple[float, float]]
@@ -41,8 +41,12 @@ def distribution_exercise(
     def settings(rng: np.random.Generator) -> list[dict[str, float]]:
         return [_draw(rng, parameters, third) for third in range(3)]
 
+    def model(run: Run) -> Iterator[Claim]:
+        return samplers.sample_of(run, law(**{name: run.args[name] for name in parameters}))
+
+    cases, returns = samplers.cases(settings), samplers.SAMPLE.returns
     return register(
-        sampler(name, law=law, settings=settings, hints=hints, mistakes=mistakes, draws=draws)
+        Exercise(name, cases, model, samplers.CRITERIA, hints, mistakes, draws, returns)
     )
 
 
@@ -71,15 +75,13 @@ def rate_exercise(
     def model(run: Run) -> Iterator[Claim]:
         return arrivals.poisson_arrivals(run.out, run.horizon, mean_fn)
 
-    counts = arrivals.count_mistakes(model, lambda run: float(mean_fn(run.horizon)))
-    known = (*mistakes, *arrivals.MISTAKES, *counts)
     exercise = Exercise(
         name,
         lambda rng: list(cases(rng)),
         model,
         arrivals.CRITERIA,
         hints,
-        known,
+        mistakes,
         draws,
         arrivals.RETURNS,
     )

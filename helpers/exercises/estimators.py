@@ -25,24 +25,22 @@ A variance that lies in values too rare to turn up is not seen either. Leave roo
 and both the methods that should pass and those that should not.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from helpers.checks.exercise import Criterion, Draws, Exercise, Mistake, Model
+from helpers.checks.exercise import Criterion
 from helpers.checks.report import words
+from helpers.checks.run.observation import Cause
 from helpers.checks.run.output import Run
 from helpers.checks.stats import p_values
-from helpers.checks.stats.claims import Holds
 from helpers.checks.stats.distributions import DEPENDENT, TOO_REGULAR
 from helpers.checks.stats.findings import EVERYTHING, LEVEL, Claim, Demo, Finding, Picture
 from helpers.exercises import samplers
-from helpers.exercises.common import LARGE_SAMPLES, has_length
-
-#: Takes every argument of the answer but `size` and `rng`, by name.
-OfArguments = Callable[..., float]
+from helpers.exercises.exact import ExactTest
 
 MEAN, SPREAD = "the right mean", "a small enough standard deviation"
 CRITERIA = (
@@ -50,11 +48,20 @@ CRITERIA = (
     Criterion(SPREAD, 7, core=False),
     Criterion(samplers.INDEPENDENT, core=False),
 )
-#: The tag of a standard deviation above the bound, and the name of that mistake.
-TOO_NOISY = "too_noisy"
 #: No one value of a right answer has a higher probability than this.
 LIKELIEST = 0.99
 
+_TOO_NOISY = "Your values vary too much. Look for a way to take more of the noise out."
+_ALWAYS_ZERO = Cause(
+    "always_zero",
+    "Every value is 0. If the event is rare, no run has met it: make it common, and correct for "
+    "that with a weight.",
+)
+_NOT_RANDOM = Cause(
+    "not_random",
+    "Every value is the same number. A formula is not accepted here, even the right one: each "
+    "value should come from random draws of its own.",
+)
 _STAKES = 2.0 ** -np.arange(1, 13)
 _FEWEST_FOR_RANKS = 32
 _BATCH = 16
@@ -96,15 +103,19 @@ class Estimates:
     mean: float
     sd: float
     block: int = _BATCH
+    too_noisy: Cause | None = None
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         x = self.values
         yield Finding(
             EVERYTHING,
-            all_equal(x),
+            (constant := all_equal(x)),
             lambda: f"all {len(x):,} of your values are {words.number(x[0])}; they should vary.",
+            cause=_NOT_RANDOM if x[0] else _ALWAYS_ZERO,
             demo=lambda: Demo(x, "len(set(seen))", "there should be more than 1 distinct value"),
         )
+        if constant <= LEVEL:
+            return
         spread, centre = too_spread(x, self.sd), wrong_mean(x, self.mean, self.sd)
         if x.std() > self.sd:
             # Noise above the bound must not be called a bias. A larger p-value is still valid.
@@ -122,7 +133,7 @@ class Estimates:
             spread,
             self._explain_spread,
             lambda: self._picture("standard deviation", np.std, self.sd),
-            TOO_NOISY,
+            self.too_noisy,
             lambda: Demo(x, "seen.std()", f"should be at most {words.number(self.sd)}"),
         )
         if len(x) >= _FEWEST_FOR_RANKS:
@@ -131,7 +142,7 @@ class Estimates:
     def _dependence(self, u: np.ndarray) -> Iterator[Finding]:
         sums = p_values.block_sums(u, max(self.block, _BATCH))
         related = p_values.any_of([p_values.serial(u), p_values.too_wild(sums)])
-        for p, tag, text in (
+        for p, cause, text in (
             (related, DEPENDENT, "are not independent: some say something about others."),
             (
                 p_values.too_steady(sums),
@@ -139,7 +150,9 @@ class Estimates:
                 "are more evenly spread than independent ones.",
             ),
         ):
-            yield Finding(samplers.INDEPENDENT, p, f"your {len(u):,} values {text}".format, tag=tag)
+            yield Finding(
+                samplers.INDEPENDENT, p, f"your {len(u):,} values {text}".format, cause=cause
+            )
 
     def _explain_mean(self) -> str:
         seen, wanted = words.apart(self.values.mean(), self.mean)
@@ -159,85 +172,18 @@ class Estimates:
         return Picture("bars", *labels, (tenths, seen), (tenths, np.full(10, wanted)))
 
 
-def _parameters(run: Run) -> dict[str, Any]:
-    return {name: value for name, value in run.args.items() if name != "size"}
+def claims(advice: str, run: Run) -> Iterator[Claim]:
+    yield (sized := samplers.of_size(run))
+    if sized.truth:
+        yield from samplers.drawn_afresh(run)
+        yield Estimates(
+            run.out.values, run.exact[0], run.exact[1], run.size, Cause("too_noisy", advice)
+        )
 
 
-def estimated(truth: OfArguments, bound: OfArguments) -> Model:
-    """The claims of an estimator, whose mean is `truth` and standard deviation at most `bound`."""
+def estimator(too_noisy: str = _TOO_NOISY) -> ExactTest:
+    """Its `exact` is the values' mean, and the most that their standard deviation may be.
 
-    def model(run: Run) -> Iterator[Claim]:
-        yield (sized := has_length(run.out, run.size))
-        if sized.truth:
-            args = _parameters(run)
-            yield Estimates(run.out.values, truth(**args), bound(**args), run.size)
-
-    return model
-
-
-def averages_instead(name: str, advice: str, mean: OfArguments) -> Mistake:
-    """A mistake recognised by the values averaging `mean(**args)` in every large case."""
-
-    def model(run: Run) -> Iterator[Claim]:
-        x, wanted = run.out.values, mean(**_parameters(run))
-        close = len(x) > 100 and abs(x.mean() - wanted) < 5 * x.std() / np.sqrt(len(x))
-        yield Holds(MEAN, close, "they average something else.")
-
-    return Mistake(name, advice, model=model, loose=True, cases=("sample",))
-
-
-def _constant(run: Run) -> bool:
-    return len(run.out.values) > 2_000 and np.ptp(run.out.values) == 0
-
-
-def _mistakes(too_noisy: str) -> list[Mistake]:
-    return [
-        Mistake(
-            "always_zero",
-            "Every value is 0. If the event is rare, no run has met it: make it common, and "
-            "correct for that with a weight.",
-            sign=lambda run: _constant(run) and run.out.values[0] == 0,
-            cases=LARGE_SAMPLES,
-        ),
-        Mistake(
-            "not_random",
-            "Every value is the same number. A formula is not accepted here, even the right one: "
-            "each value should come from random draws of its own.",
-            sign=lambda run: _constant(run) and run.out.values[0] != 0,
-            cases=LARGE_SAMPLES,
-        ),
-        *(mistake for mistake in samplers.MISTAKES if mistake.name != "repeated_values"),
-        Mistake(TOO_NOISY, too_noisy, tag=TOO_NOISY),
-    ]
-
-
-def estimator(
-    name: str,
-    *,
-    truth: OfArguments,
-    bound: OfArguments,
-    settings: samplers.Settings,
-    hints: Sequence[str],
-    mistakes: Sequence[Mistake] = (),
-    too_noisy: str = "Your values vary too much. Look for a way to take more of the noise out.",
-    draws: Draws = "any",
-    total: int = 100_000,
-    may_use: Sequence[str] = (),
-) -> Exercise:
-    """`size` independent values, each with mean `truth` and standard deviation at most `bound`.
-
-    `settings` draws the sets of arguments to try, without `size`; they share about `total` values.
-    `truth` and `bound` are called many times, so cache them if they are slow. `too_noisy` is the
-    advice for values that break the bound.
+    `too_noisy` is the advice for values that have the right mean, and break that bound.
     """
-    return Exercise(
-        name,
-        cases=lambda rng: samplers.sized_cases(rng, settings(rng), total),
-        model=estimated(truth, bound),
-        criteria=CRITERIA,
-        hints=hints,
-        mistakes=(*mistakes, *_mistakes(too_noisy)),
-        draws=draws,
-        returns={"the values": 1},
-        may_use=may_use,
-    )
+    return ExactTest(partial(claims, too_noisy), CRITERIA, {"the values": 1})

@@ -6,21 +6,13 @@ from pathlib import Path
 
 from helpers.errors import UsageError
 from helpers.exercises import registry
-from helpers.keys.key import SUFFIX, KeyFile
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-#: Where a handout, an installed course and the students' wheel keep what lies beside a notebook.
-_INSTALLED = (
-    _PACKAGE.parent / "notebooks",
-    _PACKAGE / "_editions/notebooks",
-    _PACKAGE / "_bundled",
-)
+from helpers.keys import files
 
 
 def find_keys(notebook: str, folder: Path) -> Path:
     """The file of keys for the notebook of this name, which lies in `folder`."""
-    name = notebook + SUFFIX
-    for place in [folder, *(root / part for root in _INSTALLED for part in ("", "homework"))]:
+    name = notebook + files.SUFFIX
+    for place in [folder, *registry.INSTALLED]:
         if (place / name).is_file():
             return place / name
     raise UsageError(
@@ -36,9 +28,9 @@ def load_keys(notebook: str) -> None:
     the data files that the notebook needs are copied beside it, unless they are there already.
     """
     path = find_keys(notebook, Path.cwd())
-    folder, found = path.parent, KeyFile.read(path)
-    for key in found.keys.values():
-        registry.offer(key.name, partial(getattr, key, "exercise"))
+    folder, found = path.parent, files.read(path)
+    for name in found:
+        registry.offer(name, partial(lambda name: found[name].exercise, name))
     for file in map(Path, found.files):
         if (folder / file).is_file() and not file.exists() and ".." not in file.parts:
             file.parent.mkdir(parents=True, exist_ok=True)

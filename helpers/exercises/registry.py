@@ -1,22 +1,35 @@
 """Finds an exercise by its name."""
 
 import difflib
-import pkgutil
 import re
 import runpy
-from collections.abc import Callable
-from functools import cache
-from importlib import import_module
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
 
 from helpers.checks.exercise import Exercise
 from helpers.errors import UsageError
+from helpers.keys import files
+from helpers.keys.key import Key
 
+_PACKAGE = Path(__file__).resolve().parents[1]
+#: Where a handout, an installed course and the students' wheel keep what lies beside a notebook.
+INSTALLED = [
+    root / part
+    for root in (
+        _PACKAGE.parent / "notebooks",
+        _PACKAGE / "_editions/notebooks",
+        _PACKAGE / "_bundled",
+    )
+    for part in ("", "homework")
+]
 #: An instructor's own exercises are in files like this, beside the notebooks that use them.
 OWN_FILES = "*exercises.py"
 _DECLARING = re.compile(
     r"^\s*@[\w.]*\b(?:exercise|estimate)\b"
-    r"|^\s*from helpers\.exercises import (?:\([^)]*?|.*)\b(?:exercise|estimate|number)\b"
+    r"|^\s*from helpers\.exercises import (?:\([^)]*?|.*)"
+    r"\b(?:exercise|estimate|number|SolutionNotebook)\b"
     r"|^(?:\w+ = )?[\w.]*\bnumber\(\s*(?:name=)?[\"']",
     re.MULTILINE,
 )
@@ -24,36 +37,34 @@ _DECLARING = re.compile(
 _added: dict[str, Callable[[], Exercise]] = {}
 
 
-def _modules(package: str, prefix: str = "") -> dict[str, list[Exercise]]:
-    modules = pkgutil.iter_modules([str(Path(__file__).parent / package)])
-    return {
-        name.removeprefix(prefix): import_module(f"helpers.exercises.{package}.{name}").EXERCISES
-        for name in sorted(module.name for module in modules)
-    }
+def _key_files(folders: Iterable[Path]) -> dict[str, Path]:
+    """The file that holds each key which is found by its name. The first folder comes first."""
+    found: dict[str, Path] = {}
+    for path in (path for folder in folders for path in sorted(folder.glob(f"*{files.SUFFIX}"))):
+        # A damaged file is reported by the notebook that needs it.
+        with suppress(UsageError):
+            keys = files.read(path)
+            found = ({} if keys.loaded else dict.fromkeys(keys, path)) | found
+    return found
 
 
 @cache
-def units() -> dict[str, list[Exercise]]:
-    """The lessons' exercises, by the stem of their notebook, such as "06_exponential"."""
-    return _modules("units", prefix="unit")
+def installed() -> dict[str, Path]:
+    """The exercises of the installed notebooks, each with the file that holds its key."""
+    return _key_files(INSTALLED)
 
 
-@cache
-def problem_sets() -> dict[str, list[Exercise]]:
-    """The problem sets' exercises, by the stem of their notebook, which begins like "hw3_"."""
-    return _modules("homework")
-
-
-def built_in() -> dict[str, Exercise]:
-    groups = [*units().values(), *problem_sets().values()]
-    return {exercise.name: exercise for group in groups for exercise in group}
+def keys_of(names: Iterable[str], folder: Path) -> dict[str, Key]:
+    """The keys that there are for these names, from this folder or else from the installation."""
+    known = installed() | _key_files([folder])
+    return {name: files.read(known[name])[name] for name in names if name in known}
 
 
 def register(exercise: Exercise) -> Exercise:
     """Make an exercise known to `check`, `hint` and the grader."""
     if not exercise.name.isidentifier():
         raise UsageError(f"An exercise is named after its function; {exercise.name!r} cannot be.")
-    if exercise.name in built_in():
+    if exercise.name in installed():
         raise UsageError(f"The course already has an exercise named {exercise.name!r}.")
     offer(exercise.name, lambda: exercise)
     return exercise
@@ -64,6 +75,7 @@ def offer(name: str, make: Callable[[], Exercise]) -> None:
     _added[name] = make
 
 
+@lru_cache(maxsize=256)
 def may_declare(source: str) -> bool:
     """Whether this code uses `exercise`, `estimate` or `number`, however it imports them."""
     return bool(_DECLARING.search(source))
@@ -94,12 +106,15 @@ def load_own(folder: Path) -> list[Path]:
 def find(name: str) -> Exercise:
     if name in _added:
         return _added[name]()
-    if name in built_in():
-        return built_in()[name]
-    close = difflib.get_close_matches(str(name), [*_added, *built_in()], n=1)
+    if keys := keys_of([name], Path.cwd()):
+        return keys[name].exercise
+    close = difflib.get_close_matches(str(name), [*_added, *installed()], n=1)
     advice = (
         f"Did you mean {close[0]!r}?"
         if close
         else 'Keep the name that the notebook gives, or say which you mean: check(f, "name").'
     )
-    raise UsageError(f"There is no exercise named {name!r}. {advice}")
+    raise UsageError(
+        f"There is no exercise named {name!r}. {advice} If the name is right, use the handout that "
+        "this notebook came in, because a handout has the checks for its own notebooks only."
+    )

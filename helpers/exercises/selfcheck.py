@@ -1,19 +1,11 @@
 """`check` and `hint`, as a student calls them in a notebook."""
 
-import os
-import secrets
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from helpers.checks.advice import search
-from helpers.checks.exercise import Exercise
-from helpers.checks.report.progress import progress_line
+from helpers.checks.check import check_against
 from helpers.checks.report.result import Result
-from helpers.checks.run import seeds
-from helpers.checks.run.probe import probe
 from helpers.checks.run.watchdog import CALL_SECONDS
-from helpers.checks.stats.judge import judge
 from helpers.errors import UsageError
 from helpers.exercises.registry import find
 
@@ -35,27 +27,6 @@ def check(
         raise UsageError("Give check the function itself, with no quotes or brackets: check(race).")
     exercise = find(function.__name__ if name is None else name)
     return check_against(exercise, function, seed, call_seconds)
-
-
-def check_against(
-    exercise: Exercise, function: Any, seed: int | None = None, call_seconds: float = CALL_SECONDS
-) -> Result:
-    """`check` for an exercise that is in hand, and need not be registered."""
-    if seed is None:
-        course = os.environ.get(seeds.COURSE_SEED_VARIABLE)
-        seed = seeds.exercise_seed(course, exercise.name) if course else secrets.randbits(64)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise UsageError(f"seed must be a whole number, 0 or more; got {seed!r}.")
-    with progress_line() as progress:
-        observation = probe(exercise, function, int(seed), call_seconds, progress)
-    result, name = judge(exercise, observation, int(seed)), getattr(function, "__name__", "")
-    if search.may_help(exercise, observation, result):
-        mended = search.with_mend(exercise, function, observation, int(seed), call_seconds)
-        result = result if mended is observation else judge(exercise, mended, int(seed))
-    if getattr(function, "__globals__", {}).get(name) is function:
-        # The line to paste must call the function that was checked, whatever its name.
-        return replace(result, example=result.example.replace(f"{exercise.name}(", f"{name}("))
-    return result
 
 
 class Hint(str):

@@ -14,7 +14,7 @@ from helpers.grading.notebook import ipynb
 from helpers.grading.notebook.ipynb import Cell, Unreadable
 from helpers.grading.notebook.merge import is_behind, merge
 from helpers.grading.notebook.units import Unit, homework_of, identify
-from helpers.keys.key import SUFFIX
+from helpers.keys.files import SUFFIX
 
 #: A notebook with fewer of an edition's cells was not begun from it, whatever it answers.
 _FEWEST_CELLS = 3

@@ -8,14 +8,17 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from helpers.checks.exercise import Mistake
 from helpers.checks.report import words
-from helpers.checks.run.output import Returned, Run
+from helpers.checks.run.observation import Cause
+from helpers.checks.run.output import Returned
 from helpers.checks.stats.findings import Demo, Finding, Picture, Poolable
 
 VALID = "a valid estimate"
 #: The median width of a right answer's intervals is at most this many times the model answer's.
 WIDER = 1.5
+SWAPPED = Cause(
+    "pair_swapped", "The two ends of your interval are the wrong way round. Return (low, high)."
+)
 
 
 @dataclass
@@ -86,7 +89,7 @@ class Covers(Poolable):
         )
         shown = Demo(None, "np.median(seen)", f"should be about {width}", view)
         p = at_least(wide, len(self.low), 0.5)
-        yield Finding(VALID, p, self._too_wide, self._picture, demo=lambda: shown)
+        yield Finding(VALID, p, self._too_wide, self._picture, self._cause(), lambda: shown)
 
     def pooled(self, claims: Sequence[Self]) -> Iterator[Finding]:
         misses, calls = sum(c.misses for c in claims), sum(len(c.low) for c in claims)
@@ -101,7 +104,28 @@ class Covers(Poolable):
         if self.target.multiple:
             view = f"abs(result[0] - {{}}) <= {self.target.multiple:.3g} * result[1]"
         shown = Demo(None, "seen.mean()", comment, view.format(value))
-        return Finding(VALID, p, self._too_seldom, self._picture, demo=lambda: shown)
+        return Finding(VALID, p, self._too_seldom, self._picture, self._cause(), lambda: shown)
+
+    def _cause(self) -> Cause | None:
+        """The usual mistakes in the width of intervals that are rightly centred."""
+        target, centres = self.target, (self.low + self.high) / 2
+        if abs(np.median(centres) - target.value) >= target.width / 4 or not centres.std():
+            return None
+        z = special.ndtri((1 + target.confidence) / 2)
+        errors = np.median(self.high - self.low) / 2 / centres.std()
+        if z > 1.5 and target.multiple <= 1 and 0.85 < errors < 1.15:
+            return Cause(
+                "quantile_missing",
+                "Your half-width is about one standard error. An interval at this level needs "
+                f"about {z:.3g} standard errors on each side.",
+            )
+        too_wide = Cause(
+            "not_a_standard_error",
+            "Your half-width is far larger than the error of your estimate. The standard error of "
+            "a mean is the standard deviation of the values divided by the square root of their "
+            "number.",
+        )
+        return too_wide if errors > 4 * z else None
 
     @property
     def _yours(self) -> str:
@@ -134,35 +158,3 @@ class Covers(Poolable):
         return Picture(
             "intervals", "call", "interval", (self.low[:40], self.high[:40]), (value, value)
         )
-
-
-def mistakes(target: Target, case: str) -> Iterator[Mistake]:
-    """The usual mistakes, as they show in one case of intervals that are rightly centred."""
-    z = special.ndtri((1 + target.confidence) / 2)
-
-    def errors(run: Run) -> float:
-        """The typical half-width, in standard errors of the centre."""
-        low, high = ends(run.parts, target.multiple)
-        centres = (low + high) / 2
-        centred = abs(np.median(centres) - target.value) < target.width / 4
-        return float(np.median(high - low) / 2 / centres.std()) if centred else np.nan
-
-    yield Mistake(
-        "pair_swapped",
-        "The two ends of your interval are the wrong way round. Return (low, high).",
-        sign=lambda run: not target.multiple and np.all(np.greater(*ends(run.parts, 0))),
-    )
-    yield Mistake(
-        "quantile_missing",
-        "Your half-width is about one standard error. An interval at this level needs about "
-        f"{z:.3g} standard errors on each side.",
-        sign=lambda run: z > 1.5 and target.multiple <= 1 and 0.88 < errors(run) < 1.12,
-        cases=[case],
-    )
-    yield Mistake(
-        "not_a_standard_error",
-        "Your half-width is far larger than the error of your estimate. The standard error of a "
-        "mean is the standard deviation of the values divided by the square root of their number.",
-        sign=lambda run: errors(run) > 4 * z,
-        cases=[case],
-    )

@@ -1,35 +1,26 @@
-"""An exercise's key, the file that holds a notebook's keys, and the check that a key makes."""
+"""An exercise's key, and the check that it makes."""
 
-import gzip
-import json
-import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, lru_cache, partial
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
 
-from helpers.checks.exercise import Case, Criterion, Draws, Exercise, Mistake
-from helpers.checks.run.output import Run
+from helpers.checks.exercise import Case, Criterion, Draws, Exercise, Mistake, Trial
+from helpers.checks.run.output import Returned, Run
 from helpers.checks.stats.claims import Holds
 from helpers.checks.stats.findings import EVERYTHING, Claim
-from helpers.errors import UsageError
-from helpers.keys import intervals, packing, reader, values
+from helpers.keys import intervals, packing, reader, signatures, values
 from helpers.keys.accuracy import Accurate
 from helpers.keys.channels import Channel
 from helpers.keys.features import Figures
 from helpers.keys.forms import Form
 from helpers.keys.tables import SAME, SameDistribution, Table
 
-#: A notebook's keys are in a file that has the notebook's name and this ending.
-SUFFIX = ".keys"
-#: The name of a case that only the grader tries, so that a table of the known results fails.
-NEARBY = "nearby"
-_FORMAT = 1
-#: A wrong variant is named as the cause only if the answer agrees with it this well.
-_FITS = 1e-4
+#: A wrong variant is named as the cause only if the answer agrees with it at this level.
+FITS = 1e-3
 _CRITERIA = {
     "distribution": SAME,
     "interval": intervals.VALID,
@@ -46,13 +37,15 @@ class KeyCase:
     name: str
     args: dict[str, Any]
     calls: int
+    criterion: str | None = None
+    hidden: bool = False
     tables: list[Table] = field(default_factory=list)
     target: intervals.Target | None = None
 
 
 @dataclass
 class Variant:
-    """A wrong answer that the author expects, and what it gave in each case."""
+    """A wrong answer that the author expects, with its signature in each case that gave output."""
 
     name: str
     advice: str
@@ -64,17 +57,20 @@ class Variant:
 class Key:
     """`results` holds what the model answer gave in each case: counts, values, or a digest.
 
+    A key of the kind "exact" has the `claims`, `criteria` and `returns` of an author's test. Its
+    `results` are what that test needs to know, and it has no `form` or `channels`.
+
     statistics: the author's own figures, each with the names of the arguments that it takes. Their
                 channels are the last, and the last `invariants` of them must always be 1.
     """
 
     name: str
-    kind: Literal["distribution", "interval", "estimate", "values", "number"]
+    kind: Literal["distribution", "interval", "estimate", "values", "number", "exact"]
     parameters: list[str]
     draws: Draws
-    form: Form
-    channels: list[Channel]
-    cases: list[KeyCase]
+    form: Form = field(default_factory=lambda: Form("value"))
+    channels: list[Channel] = field(default_factory=list)
+    cases: list[KeyCase] = field(default_factory=list)
     results: list[Any] = field(default_factory=list)
     variants: list[Variant] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
@@ -84,6 +80,9 @@ class Key:
     tolerance: float | None = None
     statistics: list[list[Any]] = field(default_factory=list)
     invariants: int = 0
+    claims: Any = None
+    criteria: list[list[Any]] = field(default_factory=list)
+    returns: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> "Key":
@@ -102,81 +101,106 @@ class Key:
     def without_results(self) -> "Key":
         """What it takes to call an answer, and nothing by which to judge it."""
         cases = [replace(case, tables=[], target=None) for case in self.cases]
-        return replace(self, cases=cases, results=[], variants=[])
+        return replace(self, cases=cases, results=[], variants=[], claims=None)
 
     @cached_property
     def exercise(self) -> Exercise:
+        """Each case's `exact` is the truth for an author's test, and otherwise the case's index."""
+        tested = self.kind == "exact"
+        known = map(packing.unpack, self.results) if tested and self.results else count()
         cases = [
-            Case({k: packing.argument(v) for k, v in case.args.items()}, case.calls, name=case.name)
-            for case in self.cases
+            Case(
+                {name: packing.argument(value) for name, value in case.args.items()},
+                *(case.calls, case.criterion, case.name, exact, case.hidden),
+            )
+            for case, exact in zip(self.cases, known)
         ]
-        mistakes = [
-            Mistake(v.name, v.advice, model=partial(self._like, v), credit=v.credit)
-            for v in self.variants
-        ]
-        own = [reader.statistic(packing.unpack(f), args, self.form) for f, args in self.statistics]
-        dimensions = [int(channel.many or channel.optional) for channel in self.channels]
-        return Exercise(
+        claims = packing.unpack(self.claims) if tested else self._claims
+        common = Exercise(
             self.name,
             lambda rng: cases,
-            self._claims,
-            [Criterion(_CRITERIA[self.kind])],
+            claims if self.results else lambda run: (),
+            [Criterion(*criterion) for criterion in self.criteria],
             self.hints,
-            [*mistakes, *(self._interval_mistakes() if self.kind == "interval" else ())],
+            [Mistake(v.name, v.advice, partial(self.fit, v), v.credit) for v in self.variants],
             self.draws,
-            {str(at): count for at, count in enumerate(dimensions)},
+            self.returns,
             self.may_use,
             self.may_ignore,
             self.reuses_seeds,
-            self.parameters,
-            lambda case, room: reader.FormReader(self.form, dimensions, own, case.args, room),
+        )
+        return common if tested else self._compared(common)
+
+    def _compared(self, exercise: Exercise) -> Exercise:
+        """The exercise, for results of any form that are compared with the model answer's."""
+        own = [reader.statistic(packing.unpack(f), args, self.form) for f, args in self.statistics]
+        dimensions = [int(channel.many or channel.optional) for channel in self.channels]
+        names = [channel.what for channel in self.channels]
+        names = [x if names.count(x) == 1 else f"{x} ({at + 1})" for at, x in enumerate(names)]
+        return replace(
+            exercise,
+            criteria=[Criterion(_CRITERIA[self.kind])],
+            returns=dict(zip(names, dimensions)),
+            parameters=self.parameters,
+            reader=lambda case, room: reader.FormReader(
+                self.form, dimensions, own, case.args, room
+            ),
             variable=self.kind == "number",
-            mendable=self.kind in ("distribution", "values"),
+            strict=self.kind in ("distribution", "values"),
         )
 
-    def _interval_mistakes(self) -> Iterator[Mistake]:
-        if target := self.cases[0].target:
-            yield from intervals.mistakes(target, self.cases[0].name)
-
-    def _index(self, run: Run) -> int:
-        return [case.name for case in self.cases].index(run.case)
-
     def _claims(self, run: Run) -> Iterator[Claim]:
-        if not self.results:
-            return
         for at in range(len(self.channels) - self.invariants, len(self.channels)):
             yield _invariant(self.channels[at].what, run.parts[at].values)
-        at, firsts = self._index(run), run.parts[0].values
+        at, firsts = run.exact, run.parts[0].values
         if target := self.cases[at].target:
             varies = any(np.ptp(part.values) > 0 for part in run.parts) or not target.spread
             yield Holds(EVERYTHING, len(firsts) < 50 or varies, _ALWAYS_THE_SAME)
         if target and self.kind == "interval":
             ends = intervals.ends(run.parts, target.multiple)
             fault = "the error is negative." if target.multiple else "`low` is above `high`."
-            yield Holds(EVERYTHING, np.all(ends[0] <= ends[1]), fault)
+            swapped = (
+                intervals.SWAPPED if np.all(ends[0] > ends[1]) and not target.multiple else None
+            )
+            yield Holds(EVERYTHING, np.all(ends[0] <= ends[1]), fault, cause=swapped)
             yield intervals.Covers(target, *ends)
         elif target:
             same = SameDistribution(
                 self.cases[at].tables, self.results[at], Figures(self.channels, run.parts)
             )
             yield Accurate(target, firsts, lambda: same.tested[0].contrast.picture())
-        else:
-            yield from self._agrees(self.results, run)
-
-    def _agrees(self, results: Sequence[Any], run: Run) -> Iterator[Claim]:
-        at = self._index(run)
-        if self.kind == "values":
-            yield from values.equal(self.channels, run.parts, results[at], self.tolerance)
+        elif self.kind == "values":
+            yield from values.equal(self.channels, run.parts, self.results[at], self.tolerance)
         elif self.kind == "number":
-            yield values.matches(self.name, run.parts, results[at], self.tolerance, self.form.text)
+            yield self._is_number(self.results[at], run.parts)
         else:
             figures = Figures(self.channels, run.parts)
-            yield SameDistribution(self.cases[at].tables, results[at], figures)
+            yield SameDistribution(self.cases[at].tables, self.results[at], figures)
 
-    def _like(self, variant: Variant, run: Run) -> Iterator[Claim]:
-        claims = self._agrees(variant.results, run)
-        fits = all(found.p > _FITS for claim in claims for found in claim.findings(run.noise))
-        yield Holds(EVERYTHING, fits, "")
+    def _is_number(self, seal: Any, parts: Sequence[Returned]) -> Holds:
+        return values.matches(self.name, parts, seal, self.tolerance, self.form.text)
+
+    def fit(self, variant: Variant, trials: Sequence[Trial], level: float = FITS) -> float:
+        """It is 0 unless the answer gives output in the same cases as the variant, and alike."""
+        wanted = {at: result for at, result in enumerate(variant.results) if result is not None}
+        seen = {
+            trial.index: trial.parts
+            for trial in trials
+            if trial.index < len(variant.results)
+            and trial.case.calls == self.cases[trial.index].calls
+        }
+        if seen.keys() != wanted.keys():
+            return 0.0
+        if self.kind == "number":
+            return float(self._is_number(wanted[0], seen[0]).truth)
+        if self.draws == "none":
+            tolerance = self.tolerance or 0
+            return float(all(signatures.same_values(wanted[i], seen[i], tolerance) for i in seen))
+        figures, fit = sum(map(signatures.size, wanted.values())), np.inf
+        for at, parts in seen.items():
+            if (fit := min(fit, figures * signatures.p_value(wanted[at], parts))) < level:
+                return 0.0
+        return fit
 
 
 _ALWAYS_THE_SAME = "every call gives the same result, so it is not an estimate from a simulation."
@@ -186,35 +210,3 @@ def _invariant(sentence: str, outcomes: np.ndarray) -> Holds:
     broken = np.count_nonzero(outcomes != 1)
     how_often = f"{broken:,} of your results break" if broken > 1 else "a result of yours breaks"
     return Holds(EVERYTHING, not broken, f"{how_often} this rule: {sentence}")
-
-
-@dataclass
-class KeyFile:
-    """`digest` is that of the solutions that the keys were made from.
-
-    `files` are the data files that the notebook needs beside it.
-    """
-
-    digest: str
-    keys: dict[str, Key]
-    files: list[str] = field(default_factory=list)
-
-    def to_bytes(self) -> bytes:
-        text = json.dumps({"format": _FORMAT, **asdict(self)}, separators=(",", ":"))
-        return gzip.compress(text.encode(), mtime=0)
-
-    @classmethod
-    def read(cls, path: Path) -> "KeyFile":
-        try:
-            return parsed(path.read_bytes())
-        except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
-            raise UsageError(f"{path} cannot be read as a file of keys: {error}") from error
-
-
-@lru_cache(maxsize=64)
-def parsed(content: bytes) -> KeyFile:
-    fields = json.loads(gzip.decompress(content))
-    if fields["format"] > _FORMAT:
-        raise ValueError("a newer version of simcourse made it")
-    keys = {name: Key.of(each) for name, each in fields["keys"].items()}
-    return KeyFile(fields["digest"], keys, fields["files"])

@@ -1,15 +1,17 @@
-"""Writes the arguments of a case as JSON, and reads them back.
+"""Writes the arguments of a case, and what is known of its results, as JSON, and reads them back.
 
-A function among them, or an author's own statistic, is stored as its source with the values that
-it refers to. It is compiled only when it is first called, which the judge never does.
+A function among them, or an author's own statistic or test, is stored as its source with the values
+that it refers to. It is compiled when it is first called. A distribution is stored as data.
 """
 
 import ast
 import base64
+import copy
 import enum
 import inspect
 import linecache
 import re
+import sys
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import cache, partial
@@ -21,6 +23,11 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.exercise import Given, Made
+from helpers.checks.stats import distributions
+from helpers.checks.stats.continuous import Continuous
+
+#: Every student has these, so a key refers to their functions and classes by name.
+_LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", "helpers"}
 
 
 class Unpackable(Exception):
@@ -57,8 +64,18 @@ def pack(value: Any, secret: Collection[Any] = ()) -> Any:
         return {"DataFrame": each([columns, value.index.tolist()])}
     if type(value).__name__ == "Series":
         return {"Series": each([value.to_numpy(), value.index.tolist()])}
-    if type(value).__module__.startswith("scipy.stats") and hasattr(value, "dist"):
+    if isinstance(value, Continuous):
+        return {"continuous": each([*value.table(), *value.support()])}
+    if hasattr(getattr(value, "dist", None), "xk"):
+        return {"discrete": each([value.dist.xk, value.dist.pk])}
+    if type(getattr(value, "dist", None)).__module__.startswith("scipy.stats"):
         return {"distribution": each([value.dist.name, value.args, value.kwds])}
+    if isinstance(value, Given):
+        return {"given": each([value.function, value.label, value.code])}
+    if isinstance(value, Made):
+        return {"made": each([value.make, value.label])}
+    if isinstance(value, partial):
+        return {"partial": each([value.func, value.args, value.keywords])}
     if isinstance(value, ModuleType):
         return {"module": value.__name__}
     if any(value is function for function in secret):
@@ -72,7 +89,8 @@ def pack(value: Any, secret: Collection[Any] = ()) -> Any:
     kind = type(value)
     if any(kind is other for other in secret):
         raise Unpackable(f"an object of the class {kind.__name__}, which students do not get")
-    if is_own(kind) and hasattr(value, "__dict__") and not isinstance(value, enum.Enum):
+    known = is_own(kind) or kind.__module__.startswith("helpers.")
+    if known and hasattr(value, "__dict__") and not isinstance(value, enum.Enum):
         return {"object": [kind.__module__, kind.__name__, pack(vars(value), secret)]}
     raise Unpackable(f"a value of type {kind.__name__}")
 
@@ -101,10 +119,11 @@ def _object(module: str, name: str, fields: dict[str, Any]) -> Any:
 
 
 def _imported(value: Any) -> list[str]:
-    """The module and name of a function of the libraries that every student has."""
+    """The module and name of a function or class of the libraries that every student has."""
     name = getattr(value, "__name__", "")
-    for module in ("builtins", "math", "numpy", "scipy.special", "statistics"):
-        if getattr(import_module(module), name, None) is value:
+    for module in ("numpy", "scipy.special", getattr(value, "__module__", None) or ""):
+        known = module.partition(".")[0] in _LIBRARIES
+        if known and getattr(import_module(module), name, None) is value:
             return [module, name]
     return []
 
@@ -142,20 +161,25 @@ def _definition(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
         if line and last and column is not None and end
     ]
     try:
-        tree = ast.parse("".join(linecache.getlines(code.co_filename, function.__globals__)))
+        nodes = _functions_in("".join(linecache.getlines(code.co_filename, function.__globals__)))
     except SyntaxError:
-        tree = ast.Module([], [])
+        nodes = []
     found = [
         node
-        for node in ast.walk(tree)
-        if isinstance(node, (ast.FunctionDef, ast.Lambda))
-        and getattr(node, "name", "<lambda>") == code.co_name
+        for node in nodes
+        if getattr(node, "name", "<lambda>") == code.co_name
         and all((node.lineno, node.col_offset) <= start for start, _ in places)
         and all(end <= (node.end_lineno or 0, node.end_col_offset or 0) for _, end in places)
     ]
     if not found:
         raise Unpackable(f"the function {code.co_name}, whose source cannot be found")
-    return found[-1]
+    return copy.deepcopy(found[-1])
+
+
+@cache
+def _functions_in(source: str) -> list[ast.FunctionDef | ast.Lambda]:
+    nodes = ast.walk(ast.parse(source))
+    return [node for node in nodes if isinstance(node, (ast.FunctionDef, ast.Lambda))]
 
 
 def compiled(source: str, names: dict[str, Any], defaults: Any = None) -> FunctionType:
@@ -205,6 +229,11 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "DataFrame": lambda x: import_module("pandas").DataFrame(*x),
     "Series": lambda x: import_module("pandas").Series(*x),
     "distribution": lambda x: _distribution(*x),
+    "continuous": lambda x: Continuous.from_table(*x),
+    "discrete": lambda x: distributions.table(*x),
+    "given": lambda x: Given(getattr(x[0], "function", x[0]), x[1], code=x[2]),
+    "made": lambda x: Made(*x),
+    "partial": lambda x: partial(x[0], *x[1], **x[2]),
     "object": lambda x: _object(*x),
     "module": import_module,
     "imported": lambda x: getattr(import_module(x[0]), x[1]),

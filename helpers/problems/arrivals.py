@@ -125,7 +125,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
             Criterion(SIZES, 4 if batched else 1, core=False),
         ),
         hints=(fill(_FIRST_HINT, shared), about, fill(_LAST_HINT, shared)),
-        mistakes=(*poisson.MISTAKES, *as_mistakes(readings, follows), *rate_mistakes(rules)),
+        mistakes=(*as_mistakes(readings, follows), *rate_mistakes(rules)),
         draws="any",
         returns=poisson.RETURNS,
     )

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Mistake, Model
 from helpers.checks.report import words
 from helpers.checks.run.output import Returned, Run
@@ -147,13 +148,13 @@ def rate_mistakes(rules: Rules) -> Iterator[Mistake]:
         return any(fits(run, version, run.horizon) for version in versions)
 
     length = rules[0].values["length"]
-    yield Mistake(
+    yield modelled(
         "bound_too_low",
         "Your rate is right where it is low, and is cut off where it is high. It looks as if the "
         "bound that you thin from is below the highest rate.",
         model=named_if(capped),
     )
-    yield Mistake(
+    yield modelled(
         "later_days",
         "Your rate is right on day 1, and goes wrong after that. Look at any rule about later "
         "days, and at which streams it covers. If there is none, or you have it right, look at "

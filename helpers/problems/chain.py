@@ -7,6 +7,7 @@ from itertools import chain, product
 
 import numpy as np
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
 from helpers.checks.report import words
 from helpers.checks.run.output import Run
@@ -33,6 +34,7 @@ from helpers.problems.family import (
     misreadings,
     nearly_right,
     omissions,
+    shown_by,
     within,
 )
 from helpers.problems.moves import PATH, SIZE
@@ -151,16 +153,15 @@ def _length_mistakes(start: int) -> list[Mistake]:
         return all(path[0] == start for path in run.out.each) == from_start
 
     return [
-        Mistake(
+        modelled(
             "start_left_out",
             f"Your path is one state short. It should begin with the {start} of day 0.",
-            sign=partial(short, from_start=False),
-            undo=lambda run: run.map(lambda path: np.append(start, path)),
+            model=shown_by(partial(short, from_start=False)),
         ),
-        Mistake(
+        modelled(
             "one_step_short",
             "Your path is one day short. Day 0 is not one of the `steps` days to simulate.",
-            sign=partial(short, from_start=True),
+            model=shown_by(partial(short, from_start=True)),
         ),
     ]
 
@@ -200,7 +201,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
     parts = {f"steps from states below {middle + 1}": low, "steps from higher states": ~low}
     # With nothing coming or nothing going, a path can be constant, and that earns nothing.
     whole_days = (m for m, w in zip(without, omitted) if {*stages[:2]} <= {*w.rules})
-    late_limit = Mistake(
+    late_limit = modelled(
         "limit_applied_late",
         f"It looks as if you apply the limit of {room} only at the end of the day. {limit.hint}",
         model=_model(rules, limit_each_stage=False),

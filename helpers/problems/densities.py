@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Case, Mistake
 from helpers.checks.run.output import Run
 from helpers.checks.stats.claims import Holds
@@ -36,7 +37,7 @@ def fits(name: str, advice: str, claims: Callable[[np.ndarray], Iterator[Claim]]
         if len(run.out.values) >= MANY:
             yield from claims(run.out.values)
 
-    return Mistake(name, advice, model=model)
+    return modelled(name, advice, model=model)
 
 
 def follow(values: np.ndarray, density: Density) -> Follows:

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Exercise, Mistake, Model
 from helpers.checks.run.output import Run
 from helpers.checks.stats.claims import Holds
@@ -154,7 +155,12 @@ def by_rule(labels: list[str], rules: Rules) -> str:
 
 def as_mistakes(readings: Sequence[Reading], model: Callable[[Rules], Model]) -> list[Mistake]:
     """Each reading is named only if the output passes every test as an answer to that reading."""
-    return [Mistake(wrong.name, wrong.advice, model=model(wrong.rules)) for wrong in readings]
+    return [modelled(wrong.name, wrong.advice, model=model(wrong.rules)) for wrong in readings]
+
+
+def shown_by(sign: Callable[[Run], Any]) -> Model:
+    """The claims of a mistake that is plain to see in any one case for which `sign` is true."""
+    return lambda run: [Holds(MAIN, True, "")] if sign(run) else []
 
 
 def mixtures(rules: Sequence[Rule], size: int, homework: bool) -> list[Rules]:

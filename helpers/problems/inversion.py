@@ -104,13 +104,11 @@ def _shapes(values: np.ndarray, parts: Sequence[Density]) -> Iterator[Claim]:
 
 
 def _model(whole: Density, parts: Sequence[Density], shares: np.ndarray) -> Model:
-    sampled = samplers.sampled_from(lambda: whole)
-
     def model(run: Run) -> Iterator[Claim]:
         if len(run.out.values) >= densities.MANY:
             yield from _shares(run.out.values, parts, shares)
             yield from _shapes(run.out.values, parts)
-        yield from sampled(run)
+        yield from samplers.sample_of(run, whole)
 
     return model
 
@@ -202,7 +200,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         model=_model(whole, parts, shares),
         criteria=(Criterion(SHARES, 2), Criterion(PIECES, 2), *samplers.CRITERIA),
         hints=(_FIRST_HINT, about, _LAST_HINT),
-        mistakes=(*_mistakes(pieces, whole, parts, shares), *samplers.MISTAKES),
+        mistakes=(*_mistakes(pieces, whole, parts, shares),),
         draws="uniform",
         returns={"the sample": 1},
     )

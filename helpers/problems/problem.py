@@ -9,11 +9,12 @@ from importlib import import_module
 from numbers import Integral
 from typing import Any
 
+from helpers.checks.check import check_against
 from helpers.checks.exercise import Exercise
 from helpers.checks.report.result import Result
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.errors import UsageError
-from helpers.exercises.selfcheck import Hint, check_against
+from helpers.exercises.selfcheck import Hint
 from helpers.problems import EXAMPLE_LOGIN, FUNCTIONS, LIKE, login_of
 from helpers.problems.family import NO_SOLUTION, Dice, Family, Variant
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Exercise, Mistake
 from helpers.checks.stats.claims import Holds
 from helpers.checks.stats.findings import Claim
@@ -19,6 +20,7 @@ from helpers.problems.family import (
     Rules,
     Variant,
     mixtures,
+    shown_by,
     surprise,
     within,
 )
@@ -125,12 +127,12 @@ def _mistakes(rules: Rules, density: Density, without: dict[int, Density]) -> It
         "envelope does not cover it. Plot the two together, and raise the envelope."
     )
     yield densities.fits("envelope_too_low", advice, partial(_uncovered, density))
-    yield Mistake(
+    yield modelled(
         "counts_proposals",
         "Your samples are short by a random amount. It looks as if you make `size` proposals. "
         "Keep going until `size` of them have been accepted.",
-        sign=lambda run: (
-            run.size > 100 and run.out.sizes.max() < run.size and np.ptp(run.out.sizes)
+        model=shown_by(
+            lambda run: run.size > 100 and run.out.sizes.max() < run.size and np.ptp(run.out.sizes)
         ),
     )
 
@@ -178,10 +180,10 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
     exercise = Exercise(
         FUNCTIONS["rejection"],
         cases=densities.cases,
-        model=samplers.sampled_from(lambda: density),
+        model=partial(samplers.sample_of, law=density),
         criteria=samplers.CRITERIA,
         hints=(rules[0].hint, " ".join([bounds, *(r.hint for r in rules[1:])]), _LAST_HINT),
-        mistakes=(*_mistakes(rules, density, without), *samplers.MISTAKES),
+        mistakes=(*_mistakes(rules, density, without),),
         draws="uniform",
         returns={"the sample": 1},
     )

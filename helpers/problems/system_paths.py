@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import stats
 
+from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Mistake, Model
 from helpers.checks.report import words
 from helpers.checks.run.output import Returned, Run
@@ -13,7 +14,7 @@ from helpers.checks.stats.distributions import Follows
 from helpers.checks.stats.findings import EVERYTHING, Claim
 from helpers.exercises.arrivals import falls, valid_times
 from helpers.problems import moves
-from helpers.problems.family import all_hold, is_main
+from helpers.problems.family import all_hold, is_main, shown_by
 from helpers.problems.moves import PATH, SIZE
 
 UP, DOWN, STAYS = "moves up", "moves down", "exponential times between moves"
@@ -138,33 +139,30 @@ def wrong_clock(rates: np.ndarray) -> Mistake:
         "Your moves look right, but the time between them does not. It is exponential with the "
         "total rate an hour, and `rng.exponential` takes the mean, which is 1 over that rate."
     )
-    return Mistake("wrong_clock", advice, model=model)
+    return modelled("wrong_clock", advice, model=model)
 
 
 MISTAKES = (
-    Mistake(
+    modelled(
         "states_then_times",
         "It looks as if you return the states first. Return `(times, states)`.",
-        sign=_swapped,
-        undo=lambda run: run.returning(*run.parts[::-1]),
+        model=shown_by(_swapped),
     ),
-    Mistake(
+    modelled(
         "gaps_not_times",
         "These look like the waits between events. Record the time on the clock at each one.",
-        sign=lambda run: len(falls(run.out)) > 0.3 * len(run.out.values) > 100,
-        undo=lambda run: run.map(np.cumsum),
+        model=shown_by(lambda run: len(falls(run.out)) > 0.3 * len(run.out.values) > 100),
     ),
-    Mistake(
+    modelled(
         "keeps_overshoot",
         "Your paths end with an event past the horizon. Compare the clock with the horizon "
         "before you change the state and record it.",
-        sign=_overshoots,
-        undo=lambda run: run.returning(*(p.keep(run.out.values <= run.horizon) for p in run.parts)),
+        model=shown_by(_overshoots),
     ),
-    Mistake(
+    modelled(
         "state_before_event",
         "Your first event always leaves the state at 0. It looks as if you record the state "
         "before each event. Change it first, and then record it.",
-        sign=_records_too_early,
+        model=shown_by(_records_too_early),
     ),
 )

@@ -87,9 +87,9 @@ def test_a_return_inside_a_while_is_found_in_the_source():
 @pytest.mark.parametrize(
     "change",
     [
-        {"slips": [{"name": "<b>", "advice": "", "sure": True}]},
-        {"slips": [{"name": 3, "advice": "", "sure": True}]},
-        {"slips": {"name": "x"}},
+        {"causes": [{"name": "<b>", "advice": "", "sure": True}]},
+        {"causes": [{"name": 3, "advice": "", "sure": True}]},
+        {"causes": {"name": "x"}},
         {"notes": 3},
         {"outcomes": []},
         {"outcomes": [{"kind": "error", "text": "", "cause": None, "call": -1}, []]},

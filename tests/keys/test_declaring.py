@@ -16,7 +16,7 @@ from helpers.exercises.authoring import confirming, declaring, making, sampling,
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker
 from helpers.exercises.authoring.nearby import nearby
-from helpers.exercises.selfcheck import check_against
+from helpers.checks.check import check_against
 from helpers.keys.key import KeyFile
 
 CASES = [{"rate": 2.0, "count": 3}, {"rate": 0.4, "count": 2}]

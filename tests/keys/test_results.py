@@ -12,7 +12,7 @@ import pytest
 
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.making import Maker
-from helpers.exercises.selfcheck import check_against
+from helpers.checks.check import check_against
 from helpers.keys.key import KeyFile, parsed
 
 

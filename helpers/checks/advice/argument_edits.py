@@ -17,10 +17,10 @@ def undone(
     exercise: Exercise, function: Any, cases: Sequence[Case]
 ) -> Iterator[tuple[Cause, Callable[..., Any]]]:
     """Each possible misreading, with the function that no longer makes it."""
-    names = list(exercise.parameters or ())
+    names = exercise.argument_names(cases[0])
     numbers = [n for n in names if all(type(case.args.get(n)) in (int, float) for case in cases)]
-    for slip, change in _misreadings(numbers, cases):
-        yield slip, handed(function, names, change)
+    for cause, change in _misreadings(numbers, cases):
+        yield cause, handed(function, names, change)
 
 
 def handed(function: Any, names: Sequence[str], change: Change) -> Callable[..., Any]:

@@ -166,21 +166,3 @@ def with_helpers(function: Any) -> list[FunctionType]:
 
 def listings(function: Any) -> list[Listing]:
     return [Listing(code) for member in with_helpers(function) for code in _nested(member.__code__)]
-
-
-def with_true_division(function: FunctionType) -> FunctionType:
-    """A copy of the function in which every `//` is a `/`."""
-    true = {
-        s.argrepr: s.arg or 0 for s in dis.get_instructions(compile("a / b; a /= b", "", "exec"))
-    }
-
-    def mended(code: CodeType) -> CodeType:
-        raw = bytearray(code.co_code)
-        for step in dis.get_instructions(code):
-            if step.opname == "BINARY_OP" and step.argrepr.startswith("//"):
-                raw[step.offset + 1] = true[step.argrepr[1:]]
-        inner = tuple(mended(c) if isinstance(c, CodeType) else c for c in code.co_consts)
-        return code.replace(co_code=bytes(raw), co_consts=inner)
-
-    home, defaults, closure = function.__globals__, function.__defaults__, function.__closure__
-    return FunctionType(mended(function.__code__), home, function.__name__, defaults, closure)

@@ -1,6 +1,6 @@
 """The small edits that would undo a beginner's slip, made one at a time to a function's source.
 
-Nothing here says that an edit is needed. `mending` names one only if the answer then passes.
+Nothing here says that an edit is needed. `search` names one only if the answer then passes.
 """
 
 import ast
@@ -209,6 +209,12 @@ def _counting(node: ast.AST) -> Iterator[Change]:
             yield "off_by_one", why, _but(node, slice=_plus(node.slice, step))
 
 
+def _division(node: ast.AST) -> Iterator[Change]:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.FloorDiv):
+        why = "`//` divides and then rounds down to a whole number. Ordinary division is `/`."
+        yield "floor_division", why, _but(node, op=ast.Div())
+
+
 def _sharing(node: ast.AST) -> Iterator[Change]:
     match node:
         case ast.Call(ast.Attribute(_, "append"), [ast.Name() as name]):
@@ -278,7 +284,7 @@ def _of_two(node: ast.stmt, after: ast.stmt) -> Iterator[_Rewrite]:
 
 
 _RULES: tuple[Callable[[ast.AST], Iterator[Change]], ...] = (
-    *(_brackets, _call_brackets, _lookalikes, _arguments),
+    *(_division, _brackets, _call_brackets, _lookalikes, _arguments),
     *(_arrays, _conditions, _counting, _sharing),
 )
 

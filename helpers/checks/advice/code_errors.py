@@ -179,14 +179,6 @@ def unused_arguments(listing: Listing, needed: list[int]) -> Iterator[Cause]:
             )
 
 
-def floor_division(where: str) -> Cause:
-    return Cause(
-        "floor_division",
-        f"At {where}, `//` divides and then rounds down to a whole number. Ordinary division is "
-        "`/`.",
-    )
-
-
 def no_result(listing: Listing, printed: bool) -> Cause:
     """Why the function gave None."""
     gives_a_value = any(

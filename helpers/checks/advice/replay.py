@@ -3,29 +3,24 @@
 All of this happens in the student's process. It can add to the advice, and never to the mark.
 """
 
-import inspect
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, permutations
 from typing import Any
 
 import numpy as np
 
 from helpers.checks.advice import code_errors
-from helpers.checks.advice.bytecode import Listing, listings, place, with_true_division
+from helpers.checks.advice.bytecode import listings, place
 from helpers.checks.advice.endless_loops import Suspects
 from helpers.checks.exercise import Case
 from helpers.checks.run.caller import Caller
 from helpers.checks.run.observation import Cause, Failure, Outcome
 from helpers.checks.run.watchdog import Watchdog
-from helpers.checks.stats.trials import passes
 
-# As shares of the limit on one call: how long a call may take when it is made again, and how long
-# the probe may have taken if whole cases are to be made again.
-_BRIEF, _QUICK = 1 / 16, 1 / 4
-_MOST_ORDERS = 120
+#: How long a call may take when it is made again, as a proportion of the usual limit.
+_BRIEF = 1 / 16
 _NOT_FINITE = {
     "invalid value encountered in log": "takes the logarithm of a negative number",
     "invalid value encountered in sqrt": "takes the square root of a negative number",
@@ -81,58 +76,19 @@ class Replay:
         self._again().attempt(replace(self.cases[index], calls=call + 1), index, watch)
         return Failure.not_finite(bad.values[first], log.cause, call)
 
-    def slips(self, outcomes: Sequence[Outcome]) -> Iterator[Cause]:
+    def causes(self) -> Iterator[Cause]:
         """What is, or may be, wrong with the code as a whole."""
         if not self.code:
             return
         own, case = self.code[0], self.cases[0]
         names = self.exercise.argument_names(case)
         yield from code_errors.in_code(self.code)
-        if self._out_of_order(own, names, outcomes):
+        taken = own.code.co_varnames[: own.code.co_argcount]
+        misplaced = (name in names and name != wanted for name, wanted in zip(taken, names))
+        if len(taken) == len(names) and any(misplaced):
             yield code_errors.wrong_order(self.exercise.signature(case))
         needed = [names.index(name) for name in case.args if name not in self.exercise.may_ignore]
         yield from code_errors.unused_arguments(own, needed)
-        floors = [
-            part.place(s) for part in self.code for s in part.steps if s.argrepr in ("//", "//=")
-        ]
-        if floors and self._worth_mending(outcomes):
-            mended = with_true_division(inspect.unwrap(self.function))
-            if self._would_pass(mended):
-                yield code_errors.floor_division(floors[0])
-
-    def _out_of_order(self, own: Listing, names: list[str], outcomes: Sequence[Outcome]) -> bool:
-        taken = list(own.code.co_varnames[: own.code.co_argcount])
-        if len(taken) != len(names) or taken == names:
-            return False
-        if any(name in names and name != wanted for name, wanted in zip(taken, names)):
-            return True
-        if not self._worth_mending(outcomes):
-            return False
-        orders = islice(permutations(range(len(names))), 1, _MOST_ORDERS)
-        possible = (
-            o for o in orders if all(t not in names or t == names[i] for t, i in zip(taken, o))
-        )
-        return any(self._would_pass(_reordered(self.function, o)) for o in possible)
-
-    def _worth_mending(self, outcomes: Sequence[Outcome]) -> bool:
-        return self._has_time() and not self._passes(iter(outcomes))
-
-    def _has_time(self) -> bool:
-        return self.caller.watchdog.seconds() < _QUICK * self.caller.watchdog.call_seconds
-
-    def _would_pass(self, function: Any) -> bool:
-        if not self._has_time():
-            return False
-        again = self._again(function)
-        return self._passes(again.attempt(case, i) for i, case in enumerate(self.cases))
-
-    def _passes(self, outcomes: Iterator[Outcome]) -> bool:
-        seen = enumerate(zip(self.cases, outcomes))
-        return all(passes(self.exercise, self.caller.seed, i, case, got) for i, (case, got) in seen)
-
-
-def _reordered(function: Any, order: Sequence[int]) -> Callable[..., Any]:
-    return lambda *args: function(*(args[i] for i in order))
 
 
 class _Log:

@@ -51,7 +51,7 @@ class ScipyCall:
         parameters = dict(zip(names, given.get("args", ()))) | named
         return cls(given["self"], frame.f_code.co_name, parameters, given.get("q"), where)
 
-    def slips(self, args: Mapping[str, Any]) -> Iterator[Cause]:
+    def causes(self, args: Mapping[str, Any]) -> Iterator[Cause]:
         """`args` are the arguments that the answer was called with."""
         name = f"stats.{self.law.name}"
         try:

@@ -1,4 +1,4 @@
-"""Finds the slip in a failed answer by trying small edits to a copy of it, until one passes.
+"""Finds the cause in a failed answer by trying small edits to a copy of it, until one passes.
 
 This needs the answer's source, and runs in the student's process. It can change the advice, and
 never the mark.
@@ -15,7 +15,7 @@ from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any
 
-from helpers.checks.advice import argument_edits, code_edits
+from helpers.checks.advice import argument_edits, code_edits, result_edits
 from helpers.checks.advice.bytecode import place, with_helpers
 from helpers.checks.exercise import Case, Exercise
 from helpers.checks.report.verdict import Verdict
@@ -29,32 +29,27 @@ from helpers.checks.stats.trials import passes
 _SEARCH, _BRIEF = 3 / 8, 1 / 40
 # An edit is first tried on this share of a case's calls, which is enough to drop most.
 _GLANCE = 1 / 16
-# A copy that is only less wrong may scrape through, so it must pass with much to spare.
-_CLEARLY = 1e-5
 
 
 def may_help(exercise: Exercise, observation: Observation, verdict: Verdict) -> bool:
-    """Whether the answer failed, with no sure slip and no mistake of the exercise named.
-
-    Dependence and the like do not count, since they are more often symptoms than causes.
-    """
-    exact = {slip.name for slip in observation.slips if slip.sure}
-    exact |= {mistake.name for mistake in exercise.mistakes if not mistake.tag}
+    """Whether the answer failed, and neither its code nor its output has shown why."""
+    exact = {cause.name for cause in observation.causes if cause.sure} | result_edits.NAMES
+    exact |= {mistake.name for mistake in exercise.mistakes}
     slow = any(getattr(outcome, "kind", "") == "timeout" for outcome in observation.outcomes)
-    failed = verdict.verdict == "not yet" and exercise.mendable
+    failed = verdict.verdict == "not yet" and exercise.strict
     return failed and not slow and exact.isdisjoint(verdict.mistakes)
 
 
-def with_mend(
+def with_edit(
     exercise: Exercise, function: Any, observation: Observation, seed: int, call_seconds: float
 ) -> Observation:
-    """The observation, with a sure slip added if one edit makes the function pass."""
+    """The observation, with a sure cause added if one edit makes the function pass."""
     cases, clock = draw_cases(exercise, seed), Watchdog(call_seconds)
 
     def passing(copy: Any, chosen: list[tuple[int, Case]], seed: int) -> bool:
         caller = Caller(exercise, copy, seed, Watchdog(call_seconds * _BRIEF))
         outcomes = ((i, case, caller.attempt(case, i)) for i, case in chosen)
-        return all(passes(exercise, seed, *outcome, _CLEARLY) for outcome in outcomes)
+        return all(passes(exercise, seed, *outcome) for outcome in outcomes)
 
     with quietly():
         seen = enumerate(zip(cases, observation.outcomes))
@@ -66,13 +61,13 @@ def with_mend(
         # An edit that only changes the luck of a nearly right answer seldom passes two seeds.
         rounds = [([(index, glance)], seed), ([(index, case)], seed), ([*enumerate(cases)], seed)]
         rounds.append(([*enumerate(draw_cases(exercise, seed + 1))], seed + 1))
-        for slip, copy in chain(
+        for cause, copy in chain(
             argument_edits.undone(exercise, function, cases), _edited(function)
         ):
             if clock.seconds() > call_seconds * _SEARCH:
                 break
             if all(passing(copy, *arguments) for arguments in rounds):
-                return replace(observation, slips=(slip, *observation.slips))
+                return replace(observation, causes=(cause, *observation.causes))
     return observation
 
 

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from helpers.checks.exercise import Case, Exercise
+from helpers.checks.exercise import Case, Exercise, Trial
 from helpers.checks.report import examples, words
 from helpers.checks.report.verdict import SHORT_LINE
 from helpers.checks.run.observation import Failure
 from helpers.checks.stats.claims import Equals
 from helpers.checks.stats.findings import Finding, Picture
-from helpers.checks.stats.trials import Trial
 
 Found = list[tuple[Case, Finding]]
 Broken = list[tuple[Case, Failure]]
@@ -22,14 +21,15 @@ def sentences(broken: Broken, failed: Found) -> list[str]:
     """The first crash, the first failure of each criterion, and another if there is room."""
     told = [_sentence(case, failure.text) for case, failure in broken[:1]]
     # A wrong distribution can look like dependence at an edge, which would only distract.
-    failed = [(c, f) for c, f in failed if f.tag is None or c is failed[0][0] or failed[0][1].tag]
+    if failed and not _is_special(failed[0][1]):
+        failed = [(c, f) for c, f in failed if c is failed[0][0] or not _is_special(f)]
     firsts: dict[str, tuple[Case, Finding]] = {}
     for case, finding in failed:
         firsts.setdefault(finding.criterion, (case, finding))
     chosen = list(firsts.values())[:_MOST_FINDINGS]
     if len(chosen) == 1:
         case, finding = chosen[0]
-        others = [(c, f) for c, f in failed if c is not case and f.tag == finding.tag]
+        others = [(c, f) for c, f in failed if c is not case and f.cause == finding.cause]
         chosen += [(c, f) for c, f in others[:1] if f.explain() != finding.explain()]
     previous = None
     for case, finding in chosen:
@@ -37,6 +37,11 @@ def sentences(broken: Broken, failed: Found) -> list[str]:
         told.append(f"Also, {text}" if case is previous else _sentence(case, text, case.calls))
         previous = case
     return list(dict.fromkeys(told))
+
+
+def _is_special(finding: Finding) -> bool:
+    """Whether it is a statistical test for one particular fault, such as dependence."""
+    return finding.statistical and finding.cause is not None
 
 
 def _sentence(case: Case, text: str, calls: int = 1) -> str:

@@ -23,7 +23,7 @@ class Verdict:
     unfinished: it ran out of time, with nothing wrong in what it finished.
     notes:    remarks that hold whatever the verdict, such as why the function is slow.
     example:  one line of code that shows the fault, for the student to paste into a cell.
-    cases:    the names of the cases in which it failed.
+    only_hidden: it failed only in cases that the grader added.
     """
 
     name: str
@@ -42,7 +42,7 @@ class Verdict:
     unfinished: bool = False
     notes: list[str] = field(default_factory=list)
     example: str = ""
-    cases: list[str] = field(default_factory=list)
+    only_hidden: bool = False
 
     @property
     def message(self) -> str:

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.advice import errors
-from helpers.checks.exercise import Case, Exercise, Given, Made, Reader
+from helpers.checks.exercise import Case, Exercise, Made, Reader
 from helpers.checks.run import generators, seeds
 from helpers.checks.run.observation import MAX_VALUES, Cause, Failure, Outcome
 from helpers.checks.run.output import Returned
@@ -102,10 +102,9 @@ class Caller:
     def _call(
         self, case: Case, bits: np.random.BitGenerator, last_call: Any
     ) -> tuple[Returned, ...]:
-        given = {**case.args, "rng": generators.source(self.exercise.draws, bits, self.refused)}
+        given = {"rng": generators.source(self.exercise.draws, bits, self.refused), **case.args}
         seed = Made(lambda: int(bits.random_raw()) >> 32, "a seed")
         args = [given.get(name, seed) for name in self.exercise.argument_names(case)]
-        args = [replace(x, truth=None) if isinstance(x, Given) else x for x in args]
         # Each call gets its own arrays, so that an answer may change them in place.
         copiers = [(i, copier) for i, value in enumerate(args) if (copier := _copier(value))]
         results = self.results

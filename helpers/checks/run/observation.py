@@ -59,14 +59,14 @@ class Observation:
 
     One more failure follows if the function took its randomness from elsewhere than `rng`.
 
-    slips:    what looks wrong in the code. They bear on the advice for a failure, never on a mark.
+    causes:    what looks wrong in the code. They bear on the advice for a failure, never on a mark.
     notes:    remarks that hold whatever the verdict.
     finished: the calls that returned, in the case that ran out of time.
     """
 
     outcomes: tuple[Outcome, ...]
     printed: str = ""
-    slips: tuple[Cause, ...] = ()
+    causes: tuple[Cause, ...] = ()
     notes: tuple[str, ...] = ()
     finished: tuple[Returned, ...] = ()
 
@@ -90,7 +90,7 @@ class Observation:
             {
                 "outcomes": entries,
                 "printed": self.printed,
-                "slips": [asdict(slip) for slip in self.slips],
+                "causes": [asdict(cause) for cause in self.causes],
                 "notes": self.notes,
             }
         )
@@ -106,9 +106,9 @@ class Observation:
             *outcomes, finished = (reader.outcome(entry) for entry in header["outcomes"])
             if isinstance(finished, Failure):
                 raise ValueError("malformed observation: a failure in place of finished calls")
-            slips = tuple(map(_slip, header["slips"][:_MOST_REMARKS]))
+            causes = tuple(map(_cause, header["causes"][:_MOST_REMARKS]))
             notes = tuple(map(_text, header["notes"][:_MOST_REMARKS]))
-            return cls(tuple(outcomes), _text(header["printed"]), slips, notes, finished)
+            return cls(tuple(outcomes), _text(header["printed"]), causes, notes, finished)
         except (KeyError, TypeError, OverflowError, RecursionError) as error:
             raise ValueError(f"malformed observation: {error!r}") from error
 
@@ -117,9 +117,9 @@ def _text(value: object) -> str:
     return str(value)[:MAX_TEXT].encode(errors="replace").decode()
 
 
-def _slip(entry: Any) -> Cause:
+def _cause(entry: Any) -> Cause:
     if not re.fullmatch("[a-z_]{1,40}", entry["name"]):
-        raise ValueError("malformed observation: impossible name of a slip")
+        raise ValueError("malformed observation: impossible name of a cause")
     return Cause(entry["name"], _text(entry["advice"]), bool(entry["sure"]))
 
 
@@ -135,7 +135,7 @@ class _Reader:
             raise ValueError("malformed observation: unknown kind of failure")
         if not (isinstance(entry["call"], int) and 0 <= entry["call"] <= MAX_VALUES):
             raise ValueError("malformed observation: impossible number of calls")
-        cause = None if entry["cause"] is None else _slip(entry["cause"])
+        cause = None if entry["cause"] is None else _cause(entry["cause"])
         return Failure(entry["kind"], _text(entry["text"]), cause, entry["call"])
 
     def part(self, count: int, calls: int, dimensions: int) -> Returned:

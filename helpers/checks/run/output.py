@@ -1,7 +1,7 @@
 """What a function returned in one case, in the form that claims and diagnoses read."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -43,6 +43,9 @@ class Returned:
         pieces = np.split(self.values, np.cumsum(self.sizes)[:-1])
         return [piece.reshape(shape) for piece, shape in zip(pieces, self.shapes.tolist())]
 
+    def first_calls(self, calls: int) -> "Returned":
+        return Returned(self.values[: self.sizes[:calls].sum()], self.shapes[:calls])
+
     def keep(self, mask: np.ndarray) -> "Returned":
         """Only the values where `mask` is true, for calls that return one-dimensional arrays."""
         sizes = np.bincount(self.call_index[mask], minlength=self.calls)
@@ -54,13 +57,14 @@ class Run:
     """A case's arguments, which read as attributes (`run.rate`), and what came back.
 
     `noise` is the judge's own seeded generator, for tests that are made exact by randomising.
-    `case` is the name of the case.
+    `case` is the name of the case, and `exact` is what is known of a right answer's output in it.
     """
 
     args: Mapping[str, Any]
     parts: tuple[Returned, ...]
     noise: np.random.Generator
     case: str = ""
+    exact: Any = None
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -72,21 +76,3 @@ class Run:
     def out(self) -> Returned:
         """The first returned value, which for most exercises is the only one."""
         return self.parts[0]
-
-    def given(self, **args: Any) -> "Run":
-        """The same output, read as the answer to other arguments."""
-        return replace(self, args={**self.args, **args})
-
-    def returning(self, *parts: Returned) -> "Run":
-        """The same arguments with another output."""
-        return replace(self, parts=parts)
-
-    def with_values(self, values: ArrayLike, part: int = 0) -> "Run":
-        """The same run with one part's numbers replaced, one for one."""
-        changed = Returned(np.asarray(values, dtype=float), self.parts[part].shapes)
-        return self.returning(*self.parts[:part], changed, *self.parts[part + 1 :])
-
-    def map(self, change: Callable[[np.ndarray], ArrayLike], part: int = 0) -> "Run":
-        """The same run with `change` applied to one part of each call's result."""
-        changed = Returned.of(change(result) for result in self.parts[part].each)
-        return self.returning(*self.parts[:part], changed, *self.parts[part + 1 :])

@@ -65,8 +65,8 @@ class _Probe:
         self.cases = draw_cases(exercise, seed)
         self.watchdog = Watchdog(call_seconds, self._glance)
         self.caller = Caller(exercise, function, seed, self.watchdog)
-        self.inquiry = Replay(self.caller, function, self.cases)
-        self.around = OuterState(function, self.inquiry.code, self.caller.home)
+        self.replay = Replay(self.caller, function, self.cases)
+        self.around = OuterState(function, self.replay.code, self.caller.home)
         self.pace = Profile(self.caller.home)
         self.progress = progress
         self.began = self.told = time.monotonic()
@@ -77,7 +77,7 @@ class _Probe:
     def observe(self, printed: io.StringIO) -> Observation:
         generator = rules.GlobalGenerator()
         with generator.watching(self.caller.home):
-            broken_rule, slips = rules.audited(self.caller, self.cases[0], self.around)
+            broken_rule, causes = rules.audited(self.caller, self.cases[0], self.around)
             if broken_rule and broken_rule.kind != "ignores_rng":
                 self._keep(broken_rule, None, printed)
                 broken_rule = None
@@ -87,9 +87,9 @@ class _Probe:
                 if self.caller.exercise.draws_from_rng and generator.was_drawn_from():
                     broken_rule = rules.GLOBAL_GENERATOR
         shown, notes = printed.getvalue(), self._notes()
-        slips += self.inquiry.slips(self.outcomes)
+        causes += self.replay.causes()
         outcomes = (*self.outcomes, *([broken_rule] if broken_rule else []))
-        return Observation(outcomes, shown, tuple(slips), notes, self.finished)
+        return Observation(outcomes, shown, tuple(causes), notes, self.finished)
 
     def _try_all(self, printed: io.StringIO) -> None:
         for index, case in enumerate(self.cases):
@@ -103,7 +103,7 @@ class _Probe:
         if isinstance(outcome, Failure) and outcome.kind == "timeout" and outcome.call:
             with suppress(WrongShape):
                 self.finished = self.caller.results.parts()
-        self.outcomes.append(self.inquiry.explained(outcome, index, printed.getvalue()))
+        self.outcomes.append(self.replay.explained(outcome, index, printed.getvalue()))
 
     def _notes(self) -> tuple[str, ...]:
         notes, seconds, report = self.notes[:1], self.watchdog.seconds(), self.pace.report()

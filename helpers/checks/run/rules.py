@@ -70,7 +70,7 @@ def _global_state() -> list[bytes]:
 
 
 def audited(caller: Caller, case: Case, around: OuterState) -> tuple[Failure | None, list[Cause]]:
-    """The rule that is broken or the reason to go no further, and the slips seen on the way."""
+    """The rule that is broken or the reason to go no further, and the causes seen on the way."""
     exercise = caller.exercise
     quick = not any(exercise.returns.values()) and (case.calls >= 1_000 or not exercise.reader)
     case = replace(case, calls=min(case.calls, 60 if quick else 3))
@@ -84,28 +84,28 @@ def audited(caller: Caller, case: Case, around: OuterState) -> tuple[Failure | N
     with audit.watching():
         second = caller.attempt(case, None)
     caller.watchdog.slack = 1
-    slips = [slip for call in audit.scipy_calls for slip in call.slips(case.args)]
+    causes = [cause for call in audit.scipy_calls for cause in call.causes(case.args)]
     if audit.library_calls:
         text = (
             f"Your function calls {audit.library_calls[0]}, which does the work that this "
             "exercise asks you to write. Build it from the steps in the lesson."
         )
-        return Failure("library_call", text), slips
+        return Failure("library_call", text), causes
     if isinstance(second, Failure) and second.kind in ("timeout", *RULE_BREAKS):
-        return second, slips
+        return second, causes
     if isinstance(first, Failure):
-        return None, slips
+        return None, causes
     repeatable = not isinstance(second, Failure) and _same(first, second)
     if not repeatable and (kept := around.kept_state()):
-        slips.append(kept)
+        causes.append(kept)
     if exercise.draws == "global" and repeatable and audit.mentions_seeding:
         other = caller.attempt(case, 0)
-        slips += [_OWN_SEED] if not isinstance(other, Failure) and _same(first, other) else []
+        causes += [_OWN_SEED] if not isinstance(other, Failure) and _same(first, other) else []
     if isinstance(second, Failure) or not exercise.draws_from_rng:
-        return None, slips
+        return None, causes
     if len(set(audit.seeds)) < len(audit.seeds) and caller.used_rng and not exercise.reuses_seeds:
-        slips.append(_SAME_SEED)
-    return _randomness_from_elsewhere(audit, around, caller.used_rng, repeatable), slips
+        causes.append(_SAME_SEED)
+    return _randomness_from_elsewhere(audit, around, caller.used_rng, repeatable), causes
 
 
 def _randomness_from_elsewhere(

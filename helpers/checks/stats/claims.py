@@ -1,4 +1,4 @@
-"""The simple things that an exercise can claim of a right answer. `Follows` is in `laws`."""
+"""The simple things that an exercise can claim of a right answer. See also `distributions`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from helpers.checks.report import words
+from helpers.checks.run.observation import Cause
 from helpers.checks.stats import p_values
 from helpers.checks.stats.findings import Demo, Finding, Picture
+from helpers.checks.stats.relations import relation
 
 Text = str | Callable[[], str]
 
@@ -26,7 +28,8 @@ def _offered(demo: Demo | None) -> Callable[[], Demo] | None:
 class Holds:
     """A fact that is always true of a right answer. `otherwise` says what was seen instead.
 
-    It is `vacuous` if it holds only because there was nothing to look at.
+    It is `vacuous` if it holds only because there was nothing to look at. `cause` is the advice, if
+    every answer that fails this claim has the same mistake.
     """
 
     criterion: str
@@ -34,12 +37,14 @@ class Holds:
     otherwise: Text
     demo: Demo | None = None
     vacuous: bool = False
+    cause: Cause | None = None
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         yield Finding(
             self.criterion,
             bool(self.truth),
             _lazy(self.otherwise),
+            cause=self.cause,
             demo=_offered(self.demo),
             vacuous=self.vacuous,
         )
@@ -47,19 +52,23 @@ class Holds:
 
 @dataclass(frozen=True, eq=False)
 class Chance:
-    """A p-value from `exact`, or another that is valid at any level."""
+    """A p-value from `p_values`, or another that is valid at any level."""
 
     criterion: str
     p: ArrayLike
     otherwise: Text
     demo: Demo | None = None
+    cause: Cause | None = None
+    picture: Callable[[], Picture] | None = None
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         yield Finding(
             self.criterion,
             p_values.any_of(np.ravel(self.p)),
             _lazy(self.otherwise),
-            demo=_offered(self.demo),
+            self.picture,
+            self.cause,
+            _offered(self.demo),
         )
 
 
@@ -76,10 +85,11 @@ class Equals:
 
     def findings(self, noise: np.random.Generator) -> Iterator[Finding]:
         seen, wanted = np.ravel(self.seen).astype(float), np.ravel(self.wanted).astype(float)
+        cause = relation(seen, wanted)
         if len(seen) != len(wanted):
             text = f"your function gives {len(seen)} values; it should give {len(wanted)}."
             short = Demo(seen, "len(seen)", f"should give {len(wanted)} values")
-            yield Finding(self.criterion, False, lambda: text, demo=_offered(short))
+            yield Finding(self.criterion, False, lambda: text, None, cause, _offered(short))
             return
         wrong = np.flatnonzero(~np.isclose(seen, wanted, self.rtol, self.atol))
 
@@ -103,7 +113,8 @@ class Equals:
             len(wrong) == 0,
             explain,
             picture if len(seen) > 1 else None,
-            demo=demo,
+            cause,
+            demo,
             vacuous=len(seen) == 0,
         )
 

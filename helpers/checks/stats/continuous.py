@@ -1,10 +1,17 @@
-"""A continuous law known only by its cdf, with as much of SciPy's interface as the checks use."""
+"""A continuous distribution that is known only by its cdf, with a part of SciPy's interface."""
 
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+
+#: A table's cdf is wrong by at most the first, and by at most the second times the nearer tail.
+_ERROR, _TAIL_ERROR = 1e-6, 0.003
+#: A probability that is too small for any test to see.
+_NEGLIGIBLE = 1e-13
+_MOST_HALVINGS = 120
 
 
 class Continuous:
@@ -23,6 +30,34 @@ class Continuous:
         edges = np.linspace(low, high, 20_001)
         totals = np.append(0.0, np.cumsum(shape((edges[1:] + edges[:-1]) / 2)))
         return cls(lambda x: np.interp(x, edges, totals / totals[-1]), low, high)
+
+    @classmethod
+    def from_table(cls, x: np.ndarray, levels: np.ndarray, low: float, high: float) -> "Continuous":
+        curve = PchipInterpolator(x, levels)
+        return cls(lambda at: curve(np.clip(at, x[0], x[-1])), low, high)
+
+    def table(self) -> tuple[np.ndarray, np.ndarray]:
+        """Points and their cdf, close enough together for `from_table` to pass for this one."""
+        steps, ends = 2.0 ** np.arange(-4, 200), self.ppf([0.01, 0.99])
+        x = np.r_[ends[0] - np.ptp(ends) * steps, ends[1] + np.ptp(ends) * steps]
+        x = np.unique(np.clip(np.r_[x, np.linspace(ends[0], ends[1], 33)], self.low, self.high))
+        levels = self.cdf(x)
+        inside = np.flatnonzero(
+            (levels > levels[0] + _NEGLIGIBLE) & (levels < levels[-1] - _NEGLIGIBLE)
+        )
+        x = x[inside[0] - 1 : inside[-1] + 2]
+        for _ in range(_MOST_HALVINGS):
+            levels = np.maximum.accumulate(self.cdf(x))
+            between = x[:-1] + np.outer([0.25, 0.5, 0.75], np.diff(x))
+            true = self.cdf(between.ravel()).reshape(between.shape)
+            allowed = (
+                np.minimum(_ERROR, _TAIL_ERROR * np.minimum(true, 1 - true)) + 10 * _NEGLIGIBLE
+            )
+            rough = np.any(np.abs(PchipInterpolator(x, levels)(between) - true) > allowed, axis=0)
+            if len(finer := np.union1d(x, between[1, rough])) == len(x):
+                return x, levels
+            x = finer
+        raise ValueError("the cdf is too rough to be tabulated")
 
     def support(self) -> tuple[float, float]:
         return self.low, self.high

@@ -13,10 +13,24 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from helpers.checks.report import comparison, words
+from helpers.checks.run.observation import Cause
 from helpers.checks.stats import p_values
 from helpers.checks.stats.findings import LEVEL, Demo, Finding, Picture, Poolable
 
-DEPENDENT, TOO_REGULAR, REPEATS = "dependent", "too_regular", "repeats"
+DEPENDENT = Cause(
+    "dependent_draws",
+    "Your values are not independent. That happens when a random number is used twice, or when one "
+    "value is built from another. Give each value random numbers of its own.",
+)
+TOO_REGULAR = Cause(
+    "too_regular",
+    "It looks as if the values are spread evenly, or balanced against each other, on purpose. "
+    "Independent values are irregular, so give each one random numbers of its own.",
+)
+REPEATS = Cause(
+    "repeated_values",
+    "Many values are exact repeats. Rounding, capping or picking from a fixed list does that.",
+)
 _FEWEST = 16
 _TOO_STEADY = (
     "your {} are too evenly spread: the average of a batch of them varies much less, from batch "

@@ -7,6 +7,8 @@ from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
+from helpers.checks.run.observation import Cause
+
 #: A right answer fails a whole check with at most this probability.
 FALSE_ALARM = 1e-9
 #: The judge refuses an exercise that makes more statistical tests than this in one check.
@@ -55,13 +57,14 @@ class Finding:
 
     `p` is a p-value, or for a plain fact, True if it holds. `explain` completes a sentence that
     begins "With rate=4, ". A `vacuous` finding had nothing to look at, so it earns no marks.
+    `cause` is the advice, if a failure of this test shows by itself what the mistake is.
     """
 
     criterion: str
     p: float | bool
     explain: Callable[[], str]
     picture: Callable[[], Picture] | None = None
-    tag: str | None = None
+    cause: Cause | None = None
     demo: Callable[[], Demo] | None = None
     vacuous: bool = False
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from helpers.checks.advice.diagnosis import causes
-from helpers.checks.exercise import Case, Exercise
+from helpers.checks.advice.diagnosis import causes, matching
+from helpers.checks.exercise import Case, Exercise, Trial
 from helpers.checks.report import selection
 from helpers.checks.report.result import Result
 from helpers.checks.report.selection import Broken, Found
 from helpers.checks.run.observation import RULE_BREAKS, Failure, Observation, Outcome
 from helpers.checks.run.probe import draw_cases
 from helpers.checks.stats.findings import EVERYTHING, MAX_TESTS
-from helpers.checks.stats.trials import Trial, examine
+from helpers.checks.stats.trials import examine
 
 _ONLY_THE_RULE = "Apart from that, its results pass every test."
 _NO_FAULT_SEEN = (
@@ -38,7 +38,7 @@ def _verdict(exercise: Exercise, observation: Observation, seed: int) -> Result:
         if failure.kind == "ignores_rng" and failure is not observation.outcomes[0]:
             return _refusal_with_findings(exercise, observation, seed, failure)
         if failure.kind in RULE_BREAKS:
-            advice = [slip.advice for slip in observation.slips if slip.name == failure.kind]
+            advice = [cause.advice for cause in observation.causes if cause.name == failure.kind]
             refusal = _refusal(exercise, seed, "not accepted", failure.text, [failure.kind])
             return replace(refusal, advice=advice)
     if failures and failures[0] is observation.outcomes[0] and failures[0].kind == "unanswered":
@@ -99,7 +99,8 @@ def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:
             seen=[*result.seen, _NO_FAULT_SEEN.format(calls) if calls else _NOTHING_FINISHED],
             unfinished=True,
         )
-    named = causes(exercise, trials, broken, observation.slips, [case for case, _ in failed])
+    errors, findings = [why for _, why in broken], [finding for _, finding in failed]
+    named = causes(exercise, trials, errors, observation.causes, findings)
     return replace(
         result,
         score=max(result.score, 0.0 if broken else _credit(exercise, trials)),
@@ -108,7 +109,7 @@ def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:
         criteria=met,
         picture=selection.picture(exercise, trials, found, failed),
         example=selection.line_of_code(exercise, trials, broken, failed),
-        cases=sorted({case.name for case, _ in (*broken, *failed)}),
+        only_hidden=all(case.hidden for case, _ in (*broken, *failed)),
     )
 
 
@@ -129,7 +130,7 @@ def _sort_out(
                 broken[-1] = case, fault
                 continue
         assert isinstance(outcome, tuple)
-        trials.append(Trial(case, outcome, (seed, exercise.name, index)))
+        trials.append(Trial(case, outcome, seed, exercise.name, index))
     return trials, broken
 
 
@@ -173,14 +174,9 @@ def _criteria_met(
 
 
 def _credit(exercise: Exercise, trials: list[Trial]) -> float:
-    """The most that is offered for a known mistake which accounts for all of the output."""
-    offers = [
-        mistake.credit
-        for mistake in exercise.mistakes
-        if mistake.credit and mistake.model
-        if all(finding.ok for _, finding in examine(mistake.model, trials))
-    ]
-    return max(offers, default=0.0)
+    """What is offered for the known mistake that the answer makes, if there is one."""
+    offered = any(mistake.credit for mistake in exercise.mistakes)
+    return mistake.credit if offered and (mistake := matching(exercise, trials)) else 0.0
 
 
 def _score(exercise: Exercise, met: dict[str, bool]) -> float:

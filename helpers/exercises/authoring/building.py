@@ -10,7 +10,8 @@ from helpers.errors import UsageError
 from helpers.exercises.authoring import confirming, sharpness
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker
-from helpers.keys.key import Key, KeyFile
+from helpers.keys import files as key_files
+from helpers.keys.key import Key
 from helpers.keys.packing import is_own
 
 _settings: dict[str, Any] = {}
@@ -55,7 +56,8 @@ def rehearse() -> None:
     faults = []
     for name in _settings["texts"]:
         try:
-            _maker(name).plan()
+            maker = _maker(name)
+            maker.declaration.test or maker.plan()
         except UsageError as fault:
             faults.append(str(fault))
     if faults:
@@ -71,12 +73,13 @@ def confirm(name: str) -> str:
     """Test a key, and say what it does."""
     maker = _makers[name]
     key = maker.key
-    confirming.confirm(maker, DECLARED[name])
+    remarks = confirming.confirm(maker, DECLARED[name])
     if not maker.secret:
         confirming.require_no_answer_given(key, _settings["given"], _names())
     counts = len(DECLARED[name].wrong_answers), len(DECLARED[name].right_answers)
     variants = " Its variants ({} wrong, {} right) are judged as declared.".format(*counts)
     lines = [f"{name}: {sharpness.summary(key)}{variants * any(counts)}"]
+    lines += [f"  {remark}" for remark in remarks]
     for other in _showing(key, DECLARED[name].model):
         lines.append(f"  A failed check of {other} may show this value; you may change its cases.")
     return "\n".join(lines)
@@ -100,4 +103,4 @@ def report(name: str) -> str:
 
 def write(path: str) -> None:
     keys = {name: maker.key for name, maker in _makers.items()}
-    Path(path).write_bytes(KeyFile("", keys).to_bytes())
+    Path(path).write_bytes(key_files.to_bytes(keys))

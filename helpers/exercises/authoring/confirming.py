@@ -12,6 +12,7 @@ from helpers.checks.run.probe import probe
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.checks.stats.judge import judge
 from helpers.errors import UsageError
+from helpers.exercises.authoring import variants
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker, read_results
@@ -24,12 +25,13 @@ _UNSTEADY = (
 )
 
 
-def confirm(maker: Maker, again: Declaration) -> None:
+def confirm(maker: Maker, again: Declaration) -> list[str]:
     """`again` is the same declaration from another run of the notebook, as a student's would be.
 
-    The variants are tested only against a handout's key, when the author is there to see.
+    The variants are tested only against a handout's key, when the author is there to see. A remark
+    is returned for each one that fails, as it should, but that does not get its own advice.
     """
-    key = maker.key
+    key, remarks = maker.key, []
     if not (result := _checked(key, again.model, maker.seed - 1)):
         raise again.error(f"the model answer fails its own key. {_seen(result)} {_UNSTEADY}")
     if key.kind == "number" and not _is_steady(key, maker.declaration.model, again.model):
@@ -38,22 +40,30 @@ def confirm(maker: Maker, again: Declaration) -> None:
             "tolerance. Use a longer simulation, or a wider tolerance."
         )
     if maker.secret:
-        return
+        return []
     for right in again.right_answers:
         if not (result := _checked(key, right.answer, maker.seed - 1)):
             raise again.error(
                 f"{right.name} is declared right, but it disagrees with the model answer. "
                 f"{_seen(result)} If only the order of the entries differs, return a set."
             )
-    for wrong, seen in maker.wrong_runs:
-        named, result = f"{wrong.name} ({wrong.advice!r})", judge(key.exercise, seen, maker.seed)
+    for wrong in again.wrong_answers:
+        seen = probe(key.exercise, wrong.answer, maker.seed - 1, variants.SECONDS)
+        named, result = (
+            f"{wrong.name} ({wrong.advice!r})",
+            judge(key.exercise, seen, maker.seed - 1),
+        )
         if result.passed:
             raise again.error(
                 f"{named} is declared wrong, but it passes. Add a case in which this mistake makes "
                 "a larger difference, or ask for more `calls`."
             )
-        if isinstance(seen.outcomes[0], Failure) and seen.outcomes[0].kind == "error":
+        if all(isinstance(outcome, Failure) for outcome in seen.outcomes):
             raise again.error(f"{named} gives no results to recognise it by. {_seen(result)}")
+        if wrong.advice not in result.advice:
+            instead = f"is taken for {result.mistakes[0]}" if result.mistakes else "gets no advice"
+            remarks.append(f"{wrong.name} {instead}. Add a case in which its results stand out.")
+    return remarks
 
 
 def _checked(key: Key, answer: Any, seed: int, seconds: float = CALL_SECONDS) -> Result:

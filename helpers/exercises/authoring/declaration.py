@@ -3,18 +3,26 @@
 import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from helpers.checks.advice import code_errors
 from helpers.checks.advice.bytecode import listings
-from helpers.checks.exercise import Draws
+from helpers.checks.exercise import Case, Draws
+from helpers.checks.report import words
+from helpers.checks.run.observation import Failure
 from helpers.errors import UsageError
+from helpers.exercises.exact import ExactTest
+from helpers.keys import packing
+from helpers.keys.reader import wanted_by
 
 Cases = Sequence[Any] | Mapping[str, Any] | Callable[[np.random.Generator], Any]
 Arguments = dict[str, Any]
 _SEEDS = ("seed", "random_state")
+#: How often an `ExactTest` calls a random function, unless the author says.
+_CALLS = 10_000
 _GENERATORS = ("default_rng", "RandomState", "Random", "SystemRandom", "SeedSequence")
 
 
@@ -26,11 +34,16 @@ class Answer:
     answer: Any
     advice: str = ""
     credit: float = 0.0
+    edit: str = ""
 
 
 @dataclass
 class Declaration:
-    """`model` is the model answer. The options are those of `exercise` and `estimate`."""
+    """`model` is the model answer. The options are those of `exercise` and `estimate`.
+
+    `code` is the cell that defines the model answer, if edits are to apply to the whole of that.
+    `scope` has further names that an edit may use.
+    """
 
     name: str
     kind: Literal["exercise", "estimate", "number"]
@@ -45,11 +58,52 @@ class Declaration:
     statistics: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     invariants: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     may_use: Sequence[str] = ()
+    test: ExactTest | None = None
+    code: str = ""
+    scope: Mapping[str, Any] = field(default_factory=dict)
     wrong_answers: list[Answer] = field(default_factory=list)
     right_answers: list[Answer] = field(default_factory=list)
 
     def error(self, text: str) -> UsageError:
         return UsageError(f"{self.name}: {text}")
+
+    def failed(self, args: Mapping[str, Any], failure: Failure) -> UsageError:
+        """The error for a call of the model answer that gave no result."""
+        text = failure.text.replace("our function", "our model answer")
+        if failure.kind == "unanswered":
+            text = "your model answer raised NotImplementedError."
+        given = f"with {words.arguments(args)}, " if args else ""
+        return self.error(f"{given}{text[0].lower()}{text[1:]}")
+
+    def packed(self, value: Any, hidden: Sequence[Any]) -> Any:
+        """The value as its key holds it. It must not lead to any of the `hidden` functions."""
+        try:
+            return packing.pack(value, [each for each in hidden if each is not None])
+        except packing.Unpackable as what:
+            raise self.error(
+                f"its key would have to hold {what}. An argument can be a number, a string, a "
+                "function or a SciPy distribution, or a list, array, dictionary, table or "
+                "object of those."
+            ) from None
+
+    def exact_for(self, args: Mapping[str, Any]) -> Any:
+        assert self.exact
+        takes_all = inspect.getfullargspec(self.exact).varkw
+        try:
+            return self.exact(
+                **{k: args[k] for k in (args if takes_all else wanted_by(self.exact, 0))}
+            )
+        except Exception as error:
+            raise self.error(f"`exact` gave {type(error).__name__}: {error}") from error
+
+    def unused_arguments(self) -> list[str]:
+        """The arguments that the model answer never reads."""
+        code = listings(self.model)
+        return [
+            name
+            for at, name in enumerate(self.parameters)
+            if code and any(code_errors.unused_arguments(code[0], [at]))
+        ]
 
     @property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -69,7 +123,7 @@ class Declaration:
         draws = named and (self.makes_generator or "random_state=" in self.source())
         return named[0] if draws else ""
 
-    def drawn_cases(self, rng: np.random.Generator, wanted: int) -> list[Arguments]:
+    def drawn_cases(self, rng: np.random.Generator, wanted: int) -> list[Case]:
         """A function that gives a single case is called `wanted` times."""
         cases: Any = self.cases
         if callable(cases):
@@ -83,7 +137,15 @@ class Declaration:
         cases = [cases] if isinstance(cases, Mapping) else cases
         if not isinstance(cases, Iterable) or not (listed := list(cases)):
             raise self.error("`cases` should be a list with a dictionary of arguments for each.")
-        return [self._arguments(case) for case in listed]
+        if self.test is None and any(isinstance(case, Case) for case in listed):
+            raise self.error(
+                "a `Case` needs a `test`. Without one, give a dictionary of arguments."
+            )
+        single = (
+            1 if "rng" not in self.parameters else max((self.calls or _CALLS) // len(listed), 1)
+        )
+        listed = [case if isinstance(case, Case) else Case(case, single) for case in listed]
+        return [replace(case, args=self._arguments(case.args)) for case in listed]
 
     def _arguments(self, case: Any) -> Arguments:
         """A case in the order of the parameters, with their default values filled in."""
@@ -114,13 +176,20 @@ class Declaration:
         advice: str,
         value: Any = ...,
         *,
-        replace: tuple[str, str] | None = None,
+        replace: tuple[str, str] | Mapping[str, str] | None = None,
+        before: str = "",
+        after: str = "",
+        name: str = "",
         credit: float = 0.0,
     ) -> Any:
         """Declare a mistake, with the advice for a student who makes it.
 
-        Use it as a decorator of a function that makes the mistake, or give `replace=(old, new)` to
-        make that function by an edit of the model answer. For a `number`, give the wrong `value`.
+        Use it as a decorator of a function that makes the mistake, or make that function from the
+        model answer: `replace=(old, new)` edits its code, and a dictionary makes several edits.
+        `before` is a statement that changes the arguments, and `after` is one that changes
+        `result`. For a `number`, give the wrong `value`.
+
+        The class report counts the mistake under `name`, or else under the function's name.
         An answer that makes this mistake and no other earns the proportion `credit` of the points.
         """
         if not isinstance(advice, str) or not advice.strip():
@@ -128,15 +197,19 @@ class Declaration:
         if not 0 <= credit < 1:
             raise self.error(f"`credit` is a proportion from 0 to below 1, not {credit!r}.")
 
+        edit = repr((replace, before, after)) if replace or before or after else ""
+
         def add(answer: Any) -> Any:
-            name = self._name_of(answer, f"mistake_{len(self.wrong_answers) + 1}")
+            how = edit or getattr(answer, "__name__", repr(answer))
             # A cell that is run again replaces what it declared before.
-            self.wrong_answers = [each for each in self.wrong_answers if each.advice != advice]
-            self.wrong_answers.append(Answer(name, answer, advice, credit))
+            others = [x for x in self.wrong_answers if (x.advice, x.edit) != (advice, how)]
+            alike = (each.name for each in others if each.advice == advice)
+            called = name or next(alike, "") or self._name_of(answer, f"mistake_{len(others) + 1}")
+            self.wrong_answers = [*others, Answer(called, answer, advice, credit, how)]
             return answer
 
-        if replace is not None:
-            add(self._edited(*replace))
+        if edit:
+            add(self._edited(replace or {}, before, after))
         elif value is not ...:
             add(value)
         elif self.kind == "number":
@@ -162,6 +235,8 @@ class Declaration:
 
     def source(self) -> str:
         """The model answer's code, from its `def` on."""
+        if self.code:
+            return self.code
         try:
             text = textwrap.dedent(inspect.getsource(self.model))
         except (OSError, TypeError):
@@ -170,18 +245,30 @@ class Declaration:
 
     def with_source(self, source: str) -> Any:
         """A copy of the model answer that has this code."""
-        names = dict(inspect.unwrap(self.model).__globals__)
+        names = {**self.scope, **inspect.unwrap(self.model).__globals__}
         names |= inspect.getclosurevars(inspect.unwrap(self.model)).nonlocals
         exec(compile(source, f"<{self.name}, edited>", "exec"), names)
         names[self.name].edited = True
         return names[self.name]
 
-    def _edited(self, old: str, new: str) -> Any:
+    def _edited(self, edits: tuple[str, str] | Mapping[str, str], before: str, after: str) -> Any:
         source = self.source()
-        if (count := source.count(old)) != 1:
-            times = f"{count} times. Quote more of the line" if count else "nowhere"
-            raise self.error(f"`replace` looks for {old!r}, which the model answer has {times}.")
+        for old, new in edits.items() if isinstance(edits, Mapping) else [edits]:
+            if not (count := source.count(old)) or count > 1 and not isinstance(edits, Mapping):
+                times = f"{count} times. Quote more of the line" if count else "nowhere"
+                raise self.error(
+                    f"`replace` looks for {old!r}, which the model answer has {times}."
+                )
+            source = source.replace(old, new)
+        if before or after:
+            names = ", ".join(self.parameters)
+            call = ", ".join(f"{name}={name}" for name in self.parameters)
+            lines = [before, f"result = _unchanged({call})", after, "return result"]
+            body = textwrap.indent("\n".join(map(textwrap.dedent, lines)), "    ")
+            source += f"\n_unchanged = {self.name}\ndef {self.name}({names}):\n{body}\n"
         try:
-            return self.with_source(source.replace(old, new))
+            return self.with_source(source)
         except SyntaxError as error:
-            raise self.error(f"with {new!r} for {old!r}, it is not Python: {error.msg}.") from None
+            raise self.error(
+                f"the edit gives {error.text!r}, which is not Python: {error.msg}."
+            ) from None

@@ -13,6 +13,7 @@ from helpers.checks.exercise import Draws, Exercise
 from helpers.checks.run.generators import ALLOWED
 from helpers.exercises import registry
 from helpers.exercises.authoring.declaration import Cases, Declaration
+from helpers.exercises.exact import ExactTest
 
 #: Every declaration that this process has run, by the name of its exercise.
 DECLARED: dict[str, Declaration] = {}
@@ -30,6 +31,7 @@ def exercise(
     statistics: Mapping[str, Callable[..., Any]] | None = None,
     invariants: Mapping[str, Callable[..., Any]] | None = None,
     may_use: Sequence[str] = (),
+    test: ExactTest | None = None,
 ) -> Callable[[Any], Any]:
     """Make the function below the model answer of an exercise.
 
@@ -45,7 +47,7 @@ def exercise(
     """
     options: dict[str, Any] = {"statistics": statistics or {}, "invariants": invariants or {}}
     options |= {"tolerance": tolerance, "draws": draws, "calls": calls, "may_use": may_use}
-    return _decorator("exercise", cases, hints, options | {"exact": exact})
+    return _decorator("exercise", cases, hints, options | {"exact": exact, "test": test})
 
 
 def estimate(
@@ -118,7 +120,8 @@ def _decorator(kind: Any, cases: Any, hints: Any, options: dict[str, Any]) -> Ca
     return declare
 
 
-def _declare(declaration: Declaration) -> Declaration:
+def checked(declaration: Declaration) -> Declaration:
+    """The declaration, once its options have been found to be valid."""
     if isinstance(declaration.hints, str):
         declaration.hints = [declaration.hints]
     if declaration.draws not in ("any", *ALLOWED):
@@ -127,6 +130,11 @@ def _declare(declaration: Declaration) -> Declaration:
     for option in "tolerance", "calls":
         if (value := getattr(declaration, option)) is not None and not 0 < value < math.inf:
             raise declaration.error(f"`{option}` should be more than 0, not {value!r}.")
+    return declaration
+
+
+def _declare(declaration: Declaration) -> Declaration:
+    checked(declaration)
 
     @lru_cache(maxsize=1)
     def made(variants: tuple[int, ...]) -> Exercise:

@@ -3,36 +3,33 @@
 import dataclasses
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from helpers.checks.advice import code_errors
-from helpers.checks.advice.bytecode import listings
 from helpers.checks.exercise import Case
 from helpers.checks.run import seeds
-from helpers.checks.run.observation import Failure, Observation
 from helpers.checks.run.output import Returned
-from helpers.checks.run.probe import probe
 from helpers.checks.run.shapes import WrongShape
 from helpers.errors import UsageError
-from helpers.exercises.authoring import sizing, targets
-from helpers.exercises.authoring.declaration import Answer, Arguments, Declaration
+from helpers.exercises.authoring import exact_keys, sizing, targets, variants
+from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.exercises.authoring.nearby import nearby
 from helpers.exercises.authoring.sampling import Habits, Sampler
-from helpers.keys import choosing, forms, packing, reader, values
+from helpers.keys import choosing, forms, reader, values
 from helpers.keys.channels import Channel, channels
 from helpers.keys.features import Figures, is_numeric
-from helpers.keys.key import NEARBY, Key, KeyCase, Variant
+from helpers.keys.key import Key, KeyCase
 
 _Parts = tuple[Returned, ...]
 _MOST_RANDOM_CASES, _MOST_CASES = 30, 400
 #: The figures beside the returned values themselves: in all the cases together, and in any one.
 _FIGURES, _FEWEST_FIGURES = 200, 24
 _LARGEST_ARGUMENTS = 5_000_000
+_NEARBY = "nearby"
 
 
 class Maker:
@@ -55,11 +52,17 @@ class Maker:
         self.seed = seeds.exercise_seed(f"key {secret}", declaration.name)
         self.sampler = Sampler(declaration, self.seed)
         self.rng = np.random.default_rng(self.seed)
-        #: What a probe with `seed` saw of each wrong variant.
-        self.wrong_runs: list[tuple[Answer, Observation]] = []
 
     @cached_property
     def key(self) -> Key:
+        key = self._without_variants()
+        return dataclasses.replace(
+            key, variants=list(variants.recognisable(self.declaration, key, self.seed))
+        )
+
+    def _without_variants(self) -> Key:
+        if self.declaration.test:
+            return exact_keys.make(self.declaration, self.seed, self.hidden)
         if self.secret and not callable(self.declaration.cases):
             # The author has not seen the added cases, so these must never stop the grading.
             with suppress(UsageError):
@@ -69,14 +72,14 @@ class Maker:
     def plan(self, with_nearby: bool = False) -> tuple[Habits, dict[str, sizing.Plan]]:
         """Try the model answer briefly, which shows most faults, and size the cases."""
         declaration = self.declaration
-        cases = declaration.drawn_cases(self.rng, 3)
+        cases = [dict(case.args) for case in declaration.drawn_cases(self.rng, 3)]
         for args in cases:
             self._packed(args)
         costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
         habits = self.sampler.habits(cases[:_MOST_RANDOM_CASES], [results for _, results in costs])
         random = habits.draws != "none"
         if not random and callable(declaration.cases):
-            cases = declaration.drawn_cases(self.rng, 12)
+            cases = [dict(case.args) for case in declaration.drawn_cases(self.rng, 12)]
             costs = [self.sampler.timed(args) for args in cases[:_MOST_CASES]]
         self._require_suitable(len(cases), random)
         found = {f"case {at + 1}": pair for at, pair in enumerate(zip(cases, costs))}
@@ -102,17 +105,19 @@ class Maker:
             habits.draws,
             form,
             self._channels(form),
-            [KeyCase(name, self._packed(p.args), p.calls) for name, p in named.items()],
+            [
+                KeyCase(name, self._packed(p.args), p.calls, hidden=name.startswith(_NEARBY))
+                for name, p in named.items()
+            ],
             hints=list(declaration.hints),
             may_use=[*declaration.may_use, *["helpers."] * bool(habits.library)],
-            may_ignore=self._unused(),
+            may_ignore=declaration.unused_arguments(),
             reuses_seeds=habits.reuses_seeds,
             tolerance=declaration.tolerance,
             statistics=self._statistics(plans[0].args),
             invariants=len(declaration.invariants),
         )
         self._fill(key, plans, pilots, samples)
-        key.variants = list(self._variants(dataclasses.replace(key)))
         return key
 
     def _require_suitable(self, count: int, random: bool) -> None:
@@ -138,7 +143,7 @@ class Maker:
                 cost, (_, usual) = self.sampler.timed(args), self.sampler.timed(cases[0])
                 forms_seen = forms.infer(cost[1] + usual, False), forms.infer(usual, False)
                 if forms_seen[0].optional == forms_seen[1].optional:  # no new None or nan
-                    found[f"{NEARBY} {len(found) + 1}"] = args, cost
+                    found[f"{_NEARBY} {len(found) + 1}"] = args, cost
         return found
 
     def _form(self, results: list[Any], random: bool = False) -> forms.Form:
@@ -173,14 +178,7 @@ class Maker:
         ]
 
     def _packed(self, args: Arguments) -> dict[str, Any]:
-        try:
-            packed = {name: packing.pack(value, self.hidden) for name, value in args.items()}
-        except packing.Unpackable as what:
-            raise self.declaration.error(
-                f"its key would have to hold {what}. An argument can be a number, a string, a "
-                "function or a SciPy distribution, or a list, array, dictionary, table or "
-                "object of those."
-            ) from None
+        packed = {name: self.declaration.packed(value, self.hidden) for name, value in args.items()}
         if len(str(packed)) > _LARGEST_ARGUMENTS:
             raise self.declaration.error("a case holds over 5 MB of data. Use a smaller one.")
         return packed
@@ -197,15 +195,6 @@ class Maker:
             found.append([self._packed({"": function})[""], wanted])
         return found
 
-    def _unused(self) -> list[str]:
-        """The arguments that the model answer never reads."""
-        names, code = list(self.declaration.parameters), listings(self.declaration.model)
-        return [
-            n
-            for at, n in enumerate(names)
-            if code and any(code_errors.unused_arguments(code[0], [at]))
-        ]
-
     def _fill(
         self, key: Key, plans: list[sizing.Plan], pilots: list[Any], samples: list[Any]
     ) -> None:
@@ -220,7 +209,7 @@ class Maker:
             key.tolerance = key.tolerance or _usual_tolerance(read[0])
             _conceal(key)
         if key.kind in ("values", "number"):
-            key.results = [self._results(key, at, parts) for at, parts in enumerate(read)]
+            key.results = [self._results(key, parts) for parts in read]
             return
         count, most = len(key.channels) - key.invariants, _FIGURES // len(plans)
         varies = []
@@ -255,23 +244,10 @@ class Maker:
         for listed in key.cases, key.results:
             listed.insert(0, listed.pop(varies.index(True)))
 
-    def _results(self, key: Key, at: int, parts: _Parts) -> Any:
+    def _results(self, key: Key, parts: _Parts) -> Any:
         if key.kind == "number":
             return values.sealed(parts, key.tolerance or 0, self.rng.bytes(8).hex())
-        if key.kind == "values":
-            return [part.values.tolist() for part in parts]
-        figures = Figures(key.channels, parts)
-        return [table.count(figures).tolist() for table in key.cases[at].tables]
-
-    def _variants(self, key: Key) -> Iterator[Variant]:
-        """A wrong answer that crashes has no results, and the check explains the crash itself."""
-        for wrong in self.declaration.wrong_answers:
-            seen = probe(key.exercise, wrong.answer, self.seed)
-            self.wrong_runs.append((wrong, seen))
-            whole = [parts for parts in seen.outcomes if not isinstance(parts, Failure)]
-            if len(whole) == len(key.cases):
-                results = [self._results(key, index, parts) for index, parts in enumerate(whole)]
-                yield Variant(wrong.name, wrong.advice, wrong.credit, results)
+        return [part.values.tolist() for part in parts]
 
 
 def read_results(key: Key, args: Arguments, results: list[Any]) -> _Parts:

@@ -13,7 +13,6 @@ import numpy as np
 
 from helpers.checks.advice.bytecode import listings
 from helpers.checks.exercise import Case, Draws, Exercise, Made
-from helpers.checks.report import words
 from helpers.checks.run.audit import Audit
 from helpers.checks.run.caller import Caller, global_seeds, quietly
 from helpers.checks.run.observation import Failure
@@ -62,8 +61,15 @@ class Sampler:
         self.declaration, self.seed = declaration, seed
         self.taken = 0
         parameters = list(declaration.parameters)
-        self.exercise = Exercise(declaration.name, lambda rng: (), lambda run: (), (), ())
-        self.exercise = replace(self.exercise, draws="global", parameters=parameters, reader=_Kept)
+        self.exercise = Exercise(
+            declaration.name,
+            lambda rng: (),
+            lambda run: (),
+            (),
+            (),
+            parameters=parameters,
+            reader=_Kept,
+        )
 
     def _caller(self, draws: Draws) -> Caller:
         model = self.declaration.model
@@ -82,11 +88,7 @@ class Sampler:
             # These streams are far from those with which a check calls an answer.
             outcome = caller.attempt(Case(fresh, calls), 1_000_000 + self.taken)
         if isinstance(outcome, Failure):
-            text = outcome.text.replace("our function", "our model answer")
-            if outcome.kind == "unanswered":
-                text = "your model answer raised NotImplementedError."
-            given = f"with {words.arguments(args)}, " if args else ""
-            raise self.declaration.error(f"{given}{text[0].lower()}{text[1:]}")
+            raise self.declaration.failed(args, outcome)
         assert isinstance(caller.results, _Kept)
         return caller.results.results
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.advice import argument_edits
+from helpers.checks.exercise import Trial
 from helpers.checks.run.caller import Caller, quietly
 from helpers.checks.run.observation import Failure, Outcome
 from helpers.checks.run.probe import draw_cases
 from helpers.checks.run.watchdog import Watchdog
-from helpers.checks.stats.trials import Trial, examine
+from helpers.checks.stats.trials import examine
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.mutants import mutants
 from helpers.exercises.authoring.nearby import nearby
@@ -36,6 +37,7 @@ def summary(key: Key) -> str:
         "distribution": f"its distribution is tested, with {calls:,} calls in {over}.",
         "interval": f"the coverage and width of ({pair}) are tested in {calls:,} calls and {over}.",
         "estimate": f"the bias and precision of {calls:,} estimates are tested, in {over}.",
+        "exact": f"your own test judges it, with {calls:,} calls in {over}.",
         "values": f"its values are compared in {over}.",
         "number": f"it must be within {key.tolerance or 0:g} of your value.",
     }[key.kind]
@@ -89,7 +91,7 @@ class _Trials:
                 if isinstance(outcome, Failure) or any(np.isnan(p.values).any() for p in outcome):
                     return "crashes"
                 outcomes.append(outcome)
-                trials.append(Trial(self.cases[at], outcome, (0, self.exercise.name, at)))
+                trials.append(Trial(self.cases[at], outcome, 0, self.exercise.name, at))
             if not all(finding.ok for _, finding in examine(self.exercise.model, trials)):
                 return "caught"
             if skip_same and stage == _STAGES[1] and all(map(_same, outcomes, self.model_outcomes)):

@@ -11,7 +11,6 @@ from helpers.exercises.authoring.declaration import Arguments, Declaration
 from helpers.keys.features import Figures
 from helpers.keys.intervals import WIDER, Target, ends
 from helpers.keys.key import KeyCase
-from helpers.keys.reader import wanted_by
 
 #: The probability with which each order statistic fails to bound the median.
 _DOUBT = 1e-13
@@ -24,14 +23,6 @@ _WITH_ERROR, _WITH_HALF_WIDTH = ["estimate", "standard error"], ["estimate", "ha
 #: Two numbers that are further apart than this many standard errors each way are no interval.
 _WIDEST = 15
 _EXACT_SAMPLE = 50_000_000
-
-
-def _exact(declaration: Declaration, args: Arguments) -> Any:
-    assert declaration.exact
-    try:
-        return declaration.exact(**{k: args[k] for k in wanted_by(declaration.exact, skip=0)})
-    except Exception as error:
-        raise declaration.error(f"`exact` gave {type(error).__name__}: {error}") from error
 
 
 def _confidence(declaration: Declaration, args: Arguments) -> float:
@@ -80,7 +71,7 @@ def of_estimate(
     multiple = float(z if names == _WITH_ERROR else names == _WITH_HALF_WIDTH)
     low, high = ends(parts, multiple)
     centres, count, spread = np.sort((low + high) / 2), len(low), float(np.std((low + high) / 2))
-    value = float(_exact(declaration, args) if declaration.exact else centres.mean())
+    value = float(declaration.exact_for(args) if declaration.exact else centres.mean())
     confidence = _confidence(declaration, args) if len(parts) > 1 else _POINT_LEVEL
     if len(parts) == 1:
         radius = _POINT_LEEWAY * np.quantile(np.abs(low - centres.mean()), confidence)
@@ -131,7 +122,7 @@ def make_exact(
     """Replace the counts of the returned value by those of a huge sample from `exact`."""
     main = [at for at, table in enumerate(case.tables) if table.main]
     main = [at for at in main if not sample.channels[case.tables[at].recipe[1]].length][:1]
-    law = _exact(declaration, args)
+    law = declaration.exact_for(args)
     if not (main and hasattr(law, "cdf")):
         raise declaration.error(
             "`exact` should give a frozen SciPy distribution, such as stats.gamma(2.0), and the "

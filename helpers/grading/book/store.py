@@ -21,7 +21,7 @@ from helpers import files
 from helpers.course import nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
-from helpers.keys.key import SUFFIX
+from helpers.keys.files import SUFFIX
 
 #: The version of what is stored under .simcourse. Raise it when an older reader would misread it.
 FORMAT = 3

@@ -31,7 +31,7 @@ from helpers.grading.run.marking import Marked, Marker
 from helpers.grading.sandbox import confine
 from helpers.grading.sandbox.launcher import launcher
 from helpers.grading.sandbox.messages import Job
-from helpers.keys.key import SUFFIX
+from helpers.keys.files import SUFFIX
 from helpers.problems import login_of
 
 _SCRIPTS = ("setup.sh", "run_autograder")

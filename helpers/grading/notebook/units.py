@@ -6,21 +6,23 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from nbformat import NotebookNode
 
-from helpers.course import beside, editions, handed_out, label, nbgrader_course
+from helpers.course import beside, editions, handed_out, keys, label, nbgrader_course
 from helpers.course.assignment import Assignment, is_plain_test, origin
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
+from helpers.exercises.authoring.notebook import file_beside
 from helpers.exercises.loading import find_keys
 from helpers.grading.notebook.ipynb import Cell, Unreadable, read_cells
-from helpers.keys.key import Key, KeyFile, parsed
+from helpers.keys import files as key_files
+from helpers.keys.key import Key
 
 #: "written" is marked by a person; "fixed" is any other cell that nbgrader keeps track of.
 Role = Literal["answer", "test", "written", "fixed"]
@@ -105,23 +107,24 @@ class Unit:
         return best, shares[best] if shares.get(best, 0) >= _LEAST_SHARE else 0.0
 
     def with_keys(self, secret: str = "", stored: Path | None = None) -> "Unit":
-        """With the keys of its declared exercises. Those in `stored` serve if they are current."""
-        if not self.solved:
-            name = editions.keys_named_in(self.source)
-            stored = find_keys(name, self.path.parent) if name else None
-        elif not (self.own and self.sheet.declared):
-            return self
-        elif not (stored and self.sheet.is_source_of(stored)):
-            from helpers.course import keys
-
-            return replace(self, key_file=keys.make(self.sheet, secret))
-        if stored:
-            KeyFile.read(stored)
-        return replace(self, key_file=stored.read_bytes()) if stored else self
+        """With the keys of its exercises. Those in `stored` serve if they are current."""
+        if self.solved:
+            current = keys.stored(self.sheet, stored) if stored else b""
+            return replace(self, key_file=current or keys.make(self.sheet, secret))
+        if name := editions.keys_named_in(self.source):
+            return replace(self, key_file=key_files.read(find_keys(name, self.path.parent)).content)
+        return replace(
+            self, key_file=key_files.to_bytes(registry.keys_of(self.exercises, self.folder))
+        )
 
     @property
-    def keys(self) -> dict[str, Key]:
-        return parsed(self.key_file).keys if self.key_file else {}
+    def keys(self) -> Mapping[str, Key]:
+        return key_files.parsed(self.key_file) if self.key_file else {}
+
+    @cached_property
+    def keys_to_call(self) -> dict[str, Any]:
+        """The fields of each key that the student's process gets."""
+        return {name: asdict(key.without_results()) for name, key in self.keys.items()}
 
     @cached_property
     def outline(self) -> list[Cell]:
@@ -240,7 +243,8 @@ class Unit:
             for cell in self.source.cells
             if self.notebooks and cell.cell_type == "code" and role_of(cell) == "fixed"
         ]
-        declared = [self.sheet.digest.encode()] if self.own and self.sheet.declared else []
+        declares = self.own and (self.sheet.declared or file_beside(self.path))
+        declared = [keys.digest(self.sheet).encode()] if declares else []
         return digest(
             [*tests, *(self.files[name].read_bytes() for name in sorted(self.files)), *declared]
         )

@@ -10,7 +10,6 @@ from helpers.checks.run.observation import Failure, Observation
 from helpers.grading.notebook.repair import Piece
 from helpers.grading.notebook.units import Unit, defined_in
 from helpers.grading.sandbox.supervisor import Output
-from helpers.keys.key import NEARBY
 
 #: What can go wrong here and not on a student's own machine.
 _ONLY_HERE = re.compile(
@@ -47,7 +46,7 @@ def doubt(evidence: Evidence, unit: Unit, other_is_better: bool, shown_passed: b
     if evidence.result.unfinished:
         return f"{name} ran out of time, with nothing wrong in what it finished."
     reasons = [*_lost_to_the_grader(evidence), *_misplaced(evidence, unit)]
-    if (cases := evidence.result.cases) and all(case.startswith(NEARBY) for case in cases):
+    if evidence.result.only_hidden:
         reasons.append(
             "only on arguments that the grader added to the handout's cases. Either it merely "
             "looks up the known results, or those arguments are not fair"

@@ -12,7 +12,7 @@ from helpers.checks.run import seeds
 from helpers.checks.run.observation import Observation
 from helpers.checks.stats.judge import judge
 from helpers.course.beside import copy_files
-from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
+from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id, keys_named_in
 from helpers.course.sheet import MAY_FAIL
 from helpers.grading.notebook import restore
 from helpers.grading.notebook.ipynb import Cell
@@ -29,7 +29,7 @@ from helpers.keys.key import Key
 from helpers.problems.problem import personal
 
 _INTERNALS = re.compile(
-    r"helpers\.(?:checks|grading|keys|problems|exercises\.(?:unit|homework|registry))"
+    r"helpers\.(?:checks|grading|keys|problems|exercises\.(?:loading|registry))"
     r"|(?:\)|problem)\.(?:exercise|variant)\b"
 )
 _ERROR_MESSAGE = re.compile(r"((?:raised|failed with) [\w.]+): .*")
@@ -94,7 +94,7 @@ class Marker:
             seconds=self.seconds,
             folder=str(folder.resolve()) if folder else "",
             own=str(unit.folder.resolve()) if unit.has_own_exercises else "",
-            keys={name: asdict(key.without_results()) for name, key in unit.keys.items()},
+            keys=unit.keys_to_call,
             problems=_choose_problems(cells, unit, marked),
             whole=bool(unit.notebooks),
             memory=self.memory,
@@ -349,7 +349,8 @@ def _code(piece: Piece, unit: Unit) -> Code:
     if piece.own:
         return Code(role="own", source=piece.cell.source, exercise="")
     # A declared exercise may rest on data that these cells draw, one after another, from a seed.
-    whole = unit.keys and given is not None and MAY_FAIL not in given.metadata.get("tags", ())
+    whole = given is not None and MAY_FAIL not in given.metadata.get("tags", ())
+    whole = whole and bool(keys_named_in(unit.source))
     return Code(role="given" if whole else "lesson", source=piece.cell.source, exercise="")
 
 

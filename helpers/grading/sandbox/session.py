@@ -25,7 +25,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from helpers import exercises
-from helpers.checks.advice.search import with_mend
+from helpers.checks.advice.search import with_edit
 from helpers.checks.run.observation import Failure, Observation
 from helpers.checks.run.probe import probe
 from helpers.errors import UsageError
@@ -230,7 +230,7 @@ class _Session:
         exercise, function = self.job.exercise(name), self.names[name]
         observation = probe(exercise, function, seed, self.job.seconds)
         if self.job.mend:
-            observation = with_mend(exercise, function, observation, seed, self.job.seconds)
+            observation = with_edit(exercise, function, observation, seed, self.job.seconds)
         overran = _overran(observation)
         passed = not self.cells[index] or (not overran and self._passes(index))
         self.say(observation.to_bytes(), probed=name, defined=True, passed=passed)

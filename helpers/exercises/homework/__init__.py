@@ -1,1 +1,0 @@
-"""The exercises of the problem sets, one module a set."""
