@@ -31,6 +31,11 @@ _OFF_BY_ONE = Cause(
     "size_off_by_one",
     "Your sample is one value too long or too short. Check where your loop starts and stops.",
 )
+_SHORT = Cause(
+    "counts_proposals",
+    "Your samples are short by a random amount. It looks as if you draw `size` values and then "
+    "drop some. Keep going until you have kept `size` of them.",
+)
 _ONE_VALUE = Cause(
     "one_value_repeated",
     "Each call returns one value many times over. Draw afresh for each of the `size` values.",
@@ -71,8 +76,12 @@ def cases(
 
 def of_size(run: Run) -> Holds:
     """Each call returns `size` values."""
-    off_by_one = np.all(np.abs(run.out.sizes - run.size) == 1)
-    return replace(has_length(run.out, run.size), cause=_OFF_BY_ONE if off_by_one else None)
+    sizes, cause = run.out.sizes, None
+    if np.all(np.abs(sizes - run.size) == 1):
+        cause = _OFF_BY_ONE
+    elif run.size > 100 and np.median(sizes) < run.size >= sizes.max() and len(set(sizes)) > 4:
+        cause = _SHORT
+    return replace(has_length(run.out, run.size), cause=cause)
 
 
 def drawn_afresh(run: Run) -> Iterator[Claim]:

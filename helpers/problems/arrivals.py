@@ -1,6 +1,8 @@
 """The kind `arrivals`: a daily rate with two more rules, judged by its mean value function."""
 
+from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from helpers.checks.exercise import Case, Criterion, Exercise
 from helpers.exercises import arrivals as poisson
 from helpers.exercises.common import between
 from helpers.problems import FUNCTIONS
-from helpers.problems.arrivals_rules import PROFILES, RULES, SETTINGS
+from helpers.problems.arrivals_rules import PROFILES, RULES, SETTINGS, Flow
 from helpers.problems.arrivals_times import SIZES, flow, follows, rate_mistakes
 from helpers.problems.family import (
     ANY_DRAWS,
@@ -17,6 +19,7 @@ from helpers.problems.family import (
     PLAIN,
     Dice,
     Family,
+    Reading,
     Rules,
     Variant,
     as_mistakes,
@@ -28,6 +31,7 @@ from helpers.problems.family import (
     surprise,
     within,
 )
+from helpers.problems.misread_numbers import misread_numbers
 from helpers.problems.source import indent
 
 # The main case runs for a little over this many days, this many times.
@@ -88,6 +92,19 @@ def _differ(wrong: Rules, right: Rules) -> bool:
     return any(surprise(*pair).max() > PLAIN for pair in pairs)
 
 
+def _days_from_zero(rules: Rules) -> Reading:
+    def profile(values: Any, stream: Flow) -> None:
+        stream.first_day = 0
+        rules[0](stream)
+
+    length = rules[0].values["length"]
+    advice = (
+        "Your rule about particular days comes on the wrong days. It looks as if you number the "
+        f"days from 0. The first is day 1, so time t is on day `t // {length} + 1`."
+    )
+    return Reading("days_from_zero", advice, (replace(rules[0], effect=profile), *rules[1:]))
+
+
 def _draft(structure: Rules, dice: Dice) -> Variant | None:
     length = dice.pick((8, 9, 10, 12))
     shared = {**dice.pick(SETTINGS), "length": length, "twice": 2 * length}
@@ -125,7 +142,10 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
             Criterion(SIZES, 4 if batched else 1, core=False),
         ),
         hints=(fill(_FIRST_HINT, shared), about, fill(_LAST_HINT, shared)),
-        mistakes=(*as_mistakes(readings, follows), *rate_mistakes(rules)),
+        mistakes=(
+            *as_mistakes([*readings, *misread_numbers(rules), _days_from_zero(rules)], follows),
+            *rate_mistakes(rules),
+        ),
         draws="any",
         returns=poisson.RETURNS,
     )

@@ -32,6 +32,7 @@ class Flow:
     applied: Rules = ()
     rate: Any = 0.0
     sizes: np.ndarray = field(default_factory=lambda: np.eye(LARGEST)[0])
+    first_day: int = 1
 
     @property
     def hour(self) -> np.ndarray:
@@ -40,8 +41,8 @@ class Flow:
 
     @property
     def day(self) -> np.ndarray:
-        """The number of the day, from 1."""
-        return self.t // self.length + 1
+        """The number of the day."""
+        return self.t // self.length + self.first_day
 
     def after(self, rules: Rules) -> "Flow":
         for rule in rules:
@@ -51,7 +52,7 @@ class Flow:
 
     def so_far(self, t: np.ndarray) -> "Flow":
         """What the rules applied so far give at other times."""
-        return Flow(t, self.length).after(self.applied)
+        return Flow(t, self.length, first_day=self.first_day).after(self.applied)
 
     def during(self, start: float, hours: float) -> np.ndarray:
         return (start <= self.hour) & (self.hour < start + hours)

@@ -105,7 +105,7 @@ def follows(rules: Rules, close: Sequence[Reading] = ()) -> Model:
     def model(run: Run) -> Iterator[Claim]:
         out, main = run.out, is_main(run)
         times, sizes = _batches(out)
-        if main:
+        if main and close:
             text = (
                 f"your {out.calls} runs hold only {len(sizes)} {units}; there should be thousands."
             )
@@ -117,8 +117,11 @@ def follows(rules: Rules, close: Sequence[Reading] = ()) -> Model:
             if len(sizes):
                 yield _sizes(version, np.clip(times.values, 0, run.horizon), sizes)
 
-        yield from outline(rules)
         mean = _mean_function(rules, run.horizon)
+        if mean.total == 0:  # only a wrong reading can delay every arrival past the horizon
+            yield Holds(EVERYTHING, len(sizes) == 0, "")
+            return
+        yield from outline(rules)
         yield from poisson.poisson_arrivals(times, run.horizon, mean, whose)
         if main and close:
             yield nearly_right(map(outline, [rules, *(wrong.rules for wrong in close)]), run.noise)

@@ -1,6 +1,7 @@
 """The kind `chain`: a day in three stages, judged against its transition matrix."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, product
@@ -10,6 +11,7 @@ import numpy as np
 from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Case, Criterion, Exercise, Mistake, Model
 from helpers.checks.report import words
+from helpers.checks.run.observation import Cause
 from helpers.checks.run.output import Run
 from helpers.checks.stats import p_values
 from helpers.checks.stats.claims import Chance, Holds
@@ -34,9 +36,9 @@ from helpers.problems.family import (
     misreadings,
     nearly_right,
     omissions,
-    shown_by,
     within,
 )
+from helpers.problems.misread_numbers import misread_numbers
 from helpers.problems.moves import PATH, SIZE
 from helpers.problems.source import comment, indent
 
@@ -89,6 +91,22 @@ def transitions(rules: Rules, limit_each_stage: bool = True) -> np.ndarray:
     return matrix
 
 
+def _with_old_counts(counted_after: tuple[int, int, int], rules: Rules) -> np.ndarray:
+    """The matrix if each stage works out its change from the number after an earlier stage."""
+    room, matrix = rules[0](), np.zeros((SIZE, SIZE))
+    for start in range(room + 1):
+        days: dict[tuple[int, ...], float] = {(start,): 1.0}
+        for rule, earlier in zip(rules[1:], counted_after):
+            before, days = days, defaultdict(float)
+            for counts, weight in before.items():
+                for target, probability in rule(counts[earlier], room):
+                    now = min(max(counts[-1] + target - counts[earlier], 0), room)
+                    days[(*counts, now)] += weight * probability
+        for counts, weight in days.items():
+            matrix[start, counts[-1]] += weight
+    return matrix
+
+
 def _visits(matrix: np.ndarray, start: int) -> np.ndarray:
     """The expected number of steps from each state, over the main case."""
     visits, power = np.eye(SIZE)[start], matrix
@@ -109,15 +127,15 @@ def _model(
     rules: Rules,
     parts: _Parts = _WHOLE,
     close: Sequence[np.ndarray] = (),
-    limit_each_stage: bool = True,
+    matrix_of: Callable[[Rules], np.ndarray] = transitions,
 ) -> Model:
     """`close` holds the matrices of the wrong readings that earn some credit."""
     start, items = rules[-1].values["start"], rules[-1].values["items"]
-    truth = cache(partial(transitions, rules, limit_each_stage))
+    truth = cache(partial(matrix_of, rules))
 
     def model(run: Run) -> Iterator[Claim]:
         form = [
-            has_length(run.out, run.steps + 1, "states"),
+            replace(has_length(run.out, run.steps + 1, "states"), cause=_why_short(run, start)),
             moves.whole_states(run.out.values, EVERYTHING, items),
         ]
         yield from form
@@ -146,24 +164,29 @@ def _model(
     return model
 
 
-def _length_mistakes(start: int) -> list[Mistake]:
-    def short(run: Run, from_start: bool) -> bool:
-        if run.out.calls < 100 or run.steps < 2 or np.any(run.out.sizes != run.steps):
-            return False
-        return all(path[0] == start for path in run.out.each) == from_start
+def _why_short(run: Run, start: int) -> Cause | None:
+    if run.out.calls < 100 or run.steps < 2 or np.any(run.out.sizes != run.steps):
+        return None
+    if all(path[0] == start for path in run.out.each):
+        advice = "Your path is one day short. Day 0 is not one of the `steps` days to simulate."
+        return Cause("one_step_short", advice)
+    advice = f"Your path is one state short. It should begin with the {start} of day 0."
+    return Cause("start_left_out", advice)
 
-    return [
-        modelled(
-            "start_left_out",
-            f"Your path is one state short. It should begin with the {start} of day 0.",
-            model=shown_by(partial(short, from_start=False)),
-        ),
-        modelled(
-            "one_step_short",
-            "Your path is one day short. Day 0 is not one of the `steps` days to simulate.",
-            model=shown_by(partial(short, from_start=True)),
-        ),
-    ]
+
+def _counts_taken_early(rules: Rules) -> Iterator[Mistake]:
+    for counted_after, which in (
+        ((0, 0, 2), "stage 2 goes by the number at the start of the day"),
+        ((0, 1, 0), "stage 3 goes by the number at the start of the day"),
+        ((0, 1, 1), "stage 3 goes by the number from before stage 2"),
+        ((0, 0, 0), "every stage goes by the number at the start of the day"),
+    ):
+        advice = (
+            f"It looks as if {which}. Each stage works on the number that the stage just before it "
+            "left, so update the number after every stage."
+        )
+        model = _model(rules, matrix_of=partial(_with_old_counts, counted_after))
+        yield modelled("count_taken_early", advice, model)
 
 
 def _cases(rng: np.random.Generator) -> list[Case]:
@@ -204,7 +227,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
     late_limit = modelled(
         "limit_applied_late",
         f"It looks as if you apply the limit of {room} only at the end of the day. {limit.hint}",
-        model=_model(rules, limit_each_stage=False),
+        model=_model(rules, matrix_of=partial(transitions, limit_each_stage=False)),
     )
     listed = "\n".join(f"{i}. {rule.sentence}" for i, rule in enumerate(stages, 1))
     story = (
@@ -223,9 +246,10 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         ),
         hints=(_FIRST_HINT, by_rule(["Stage 1", "Stage 2", "Stage 3"], stages), _LAST_HINT),
         mistakes=(
-            *_length_mistakes(start),
             *as_mistakes(omitted + misread, _model),
             late_limit,
+            *as_mistakes(list(misread_numbers(rules)), _model),
+            *_counts_taken_early(rules),
         ),
         draws="uniform",
         returns={"the states": 1},

@@ -158,11 +158,6 @@ def as_mistakes(readings: Sequence[Reading], model: Callable[[Rules], Model]) ->
     return [modelled(wrong.name, wrong.advice, model=model(wrong.rules)) for wrong in readings]
 
 
-def shown_by(sign: Callable[[Run], Any]) -> Model:
-    """The claims of a mistake that is plain to see in any one case for which `sign` is true."""
-    return lambda run: [Holds(MAIN, True, "")] if sign(run) else []
-
-
 def mixtures(rules: Sequence[Rule], size: int, homework: bool) -> list[Rules]:
     """Every set of `size` rules from different slots: one homework rule in each, or in none."""
     return [

@@ -6,7 +6,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Exercise, Mistake
 from helpers.checks.stats.claims import Holds
 from helpers.checks.stats.findings import Claim
@@ -20,7 +19,6 @@ from helpers.problems.family import (
     Rules,
     Variant,
     mixtures,
-    shown_by,
     surprise,
     within,
 )
@@ -127,14 +125,6 @@ def _mistakes(rules: Rules, density: Density, without: dict[int, Density]) -> It
         "envelope does not cover it. Plot the two together, and raise the envelope."
     )
     yield densities.fits("envelope_too_low", advice, partial(_uncovered, density))
-    yield modelled(
-        "counts_proposals",
-        "Your samples are short by a random amount. It looks as if you make `size` proposals. "
-        "Keep going until `size` of them have been accepted.",
-        model=shown_by(
-            lambda run: run.size > 100 and run.out.sizes.max() < run.size and np.ptp(run.out.sizes)
-        ),
-    )
 
 
 def _tilted(density: Density, values: np.ndarray) -> Iterator[Claim]:

@@ -23,9 +23,10 @@ from helpers.problems.family import (
     omissions,
     within,
 )
+from helpers.problems.misread_numbers import misread_numbers
 from helpers.problems.moves import PATH, SIZE
 from helpers.problems.source import indent
-from helpers.problems.system_paths import DOWN, MISTAKES, STAYS, UP, follows, wrong_clock
+from helpers.problems.system_paths import DOWN, RECORDS_TOO_EARLY, STAYS, UP, follows, wrong_clock
 from helpers.problems.system_rules import BASICS, LIMIT, RULES, SETTINGS, Moment
 
 # The main case has this many calls of about this many moves.
@@ -119,7 +120,11 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
             Criterion(STAYS, 2, core=False),
         ),
         hints=(_FIRST_HINT, by_rule(_LABELS, rules[1:]), _LAST_HINT),
-        mistakes=(*MISTAKES, *as_mistakes(omitted + misread, _model), wrong_clock(rates)),
+        mistakes=(
+            RECORDS_TOO_EARLY,
+            *as_mistakes([*omitted, *misread, *misread_numbers(rules)], _model),
+            wrong_clock(rates),
+        ),
         draws="any",
         returns={"the times": 1, "the states": 1},
     )

@@ -1,4 +1,4 @@
-"""Judges a path `(times, states)` against a generator matrix, and names slips in its form."""
+"""Judges a path `(times, states)` against a generator matrix, and names mistakes in its form."""
 
 from collections.abc import Callable, Iterator
 
@@ -12,9 +12,9 @@ from helpers.checks.run.output import Returned, Run
 from helpers.checks.stats.claims import Chance, Holds
 from helpers.checks.stats.distributions import Follows
 from helpers.checks.stats.findings import EVERYTHING, Claim
-from helpers.exercises.arrivals import falls, valid_times
+from helpers.exercises.arrivals import valid_times
 from helpers.problems import moves
-from helpers.problems.family import all_hold, is_main, shown_by
+from helpers.problems.family import MAIN, all_hold, is_main
 from helpers.problems.moves import PATH, SIZE
 
 UP, DOWN, STAYS = "moves up", "moves down", "exponential times between moves"
@@ -104,20 +104,10 @@ def _path(run: Run, times: Returned, states: Returned, rates: np.ndarray) -> Ite
         yield Follows(STAYS, what, gaps[:_STAYS], stats.expon())
 
 
-def _swapped(run: Run) -> bool:
-    first, second = (part.values for part in run.parts)
-    return len(first) > 100 and bool(np.all(first % 1 == 0) and np.any(second % 1 != 0))
-
-
-def _overshoots(run: Run) -> bool:
-    late = run.out.keep(run.out.values > run.horizon).sizes
-    return bool(run.out.calls >= 20 and late.max() == 1 and late.mean() > 0.2)
-
-
-def _records_too_early(run: Run) -> bool:
+def _records_too_early(run: Run) -> Iterator[Claim]:
     firsts = [states[0] for times, states in zip(*(p.each for p in run.parts)) if len(times) > 20]
     started = all(times[0] > 0 for times in run.out.each if len(times))
-    return len(firsts) >= 20 and started and not any(firsts)
+    yield Holds(PATH, len(firsts) >= 20 and started and not any(firsts), "")
 
 
 def wrong_clock(rates: np.ndarray) -> Mistake:
@@ -142,27 +132,10 @@ def wrong_clock(rates: np.ndarray) -> Mistake:
     return modelled("wrong_clock", advice, model=model)
 
 
-MISTAKES = (
-    modelled(
-        "states_then_times",
-        "It looks as if you return the states first. Return `(times, states)`.",
-        model=shown_by(_swapped),
-    ),
-    modelled(
-        "gaps_not_times",
-        "These look like the waits between events. Record the time on the clock at each one.",
-        model=shown_by(lambda run: len(falls(run.out)) > 0.3 * len(run.out.values) > 100),
-    ),
-    modelled(
-        "keeps_overshoot",
-        "Your paths end with an event past the horizon. Compare the clock with the horizon "
-        "before you change the state and record it.",
-        model=shown_by(_overshoots),
-    ),
-    modelled(
-        "state_before_event",
-        "Your first event always leaves the state at 0. It looks as if you record the state "
-        "before each event. Change it first, and then record it.",
-        model=shown_by(_records_too_early),
-    ),
+RECORDS_TOO_EARLY = modelled(
+    "state_before_event",
+    "Your first event always leaves the state at 0. It looks as if you record the state before "
+    "each event. Change it first, and then record it.",
+    _records_too_early,
+    [MAIN],
 )

@@ -87,10 +87,15 @@ SLIPS = [
     ("arrivals", "steps", "hour = now % ", "hour = now + 0 * ", "later_days"),
     ("arrivals", "steps", "bound = ", "bound = -3 + ", "bound_too_low"),
     ("arrivals", "pairs", "return times", "return times + [now]", "keeps_overshoot"),
+    ("system", "rework", "busy * 60 /", "busy /", "minutes_as_hours"),
+    ("system", "giving_up", "(n - busy) * 60 /", "(n - busy) /", "minutes_as_hours"),
+    ("system", "giving_up", " * 60 /", " /", "minutes_as_hours"),
+    ("system", "rework", "rng.random() >= 0", "rng.random() < 0", "probability_reversed"),
+    ("system", "rework", "times.append(now)", "times.append(1 / total)", None),
     ("system", "giving_up", "give_up = (n - busy)", "give_up = n", "misreads_giving_up"),
     ("system", "balking", "  if n < ", "  if n <= ", "threshold_of_balking"),
     ("system", "rework", "exponential(1 / total)", "exponential(total)", "wrong_clock"),
-    ("system", "rework", "return times, states", "return states, times", "states_then_times"),
+    ("system", "rework", "return times, states", "return states, times", "pair_swapped"),
     ("system", "rework", "states.append(n)", "states.append(before)", "state_before_event"),
 ]
 
@@ -102,7 +107,38 @@ def edited(problem, old, new):
 
 @pytest.mark.parametrize(("kind", "rule", "old", "new", "mistake"), SLIPS)
 def test_a_slip_is_named(kind, rule, old, new, mistake):
-    assert edited(having(kind, rule), old, new).mistakes == [mistake]
+    assert edited(having(kind, rule), old, new).mistakes == [mistake] * bool(mistake)
+
+
+def test_a_count_from_before_an_earlier_stage_is_named():
+    stories = (p for p in sample("chain", False) if p.variant.rules[2].name == "each_out")
+    problem = next(stories)
+    early = problem.solution.replace("for _ in range(n))", "for _ in range(states[-1]))")
+    result = problem.check(defined(early, problem.name), seed=1)
+    assert result.mistakes == ["count_taken_early"] and "stage 2" in result.advice[0]
+
+
+@pytest.mark.parametrize("rule", ["even_days", "half_days", "mirrored"])
+def test_days_that_are_numbered_from_zero_are_named(rule):
+    problem = having("arrivals", rule, homework=True)
+    right, length = answer("arrivals", problem.variant), problem.variant.rules[0].values["length"]
+
+    def from_day_zero(horizon, rng):
+        # Day 6 is like a day 0 for both kinds of rule.
+        times = np.array(right(horizon + 5 * length, rng)) - 5 * length
+        return times[(times > 0) & (times <= horizon)]
+
+    assert checked(problem.variant, from_day_zero).mistakes == ["days_from_zero"]
+
+
+def test_a_delay_in_minutes_that_is_taken_for_hours_is_named():
+    variant = having("arrivals", "delay", homework=True).variant
+    right, delay = answer("arrivals", variant), variant.rules[-1].values["minutes"]
+
+    def in_hours(horizon, rng):
+        return [t for t in np.array(right(horizon, rng)) + delay * 59 / 60 if t <= horizon]
+
+    assert checked(variant, in_hours).mistakes == ["minutes_as_hours"]
 
 
 def test_a_wrong_inverse_is_placed_in_its_piece():

@@ -7,12 +7,15 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
 
 from helpers.checks.advice import result_edits
 from helpers.checks.exercise import Exercise, Mistake, Model, Trial
 from helpers.checks.run.observation import Cause, Failure
 from helpers.checks.stats.findings import Finding
-from helpers.checks.stats.trials import MISFIT, examine
+from helpers.checks.stats.trials import CLEARLY, MISFIT, examine
 
 _MOST_CAUSES = 3
 #: These errors are no consequence of any other mistake.
@@ -26,7 +29,10 @@ def causes(
     in_code: Sequence[Cause],
     failed: Sequence[Finding],
 ) -> list[Cause]:
-    """`errors` are of the cases that gave no output, and `in_code` is what the probe noticed."""
+    """`errors` are of the cases that gave no output, and `in_code` is what the probe noticed.
+
+    If the cause is not `sure`, a search for an edit may yet find a better one.
+    """
     crash = [error.cause for error in errors[:1] if error.cause]
     found = [cause for cause in in_code if cause.sure][:_MOST_CAUSES]
     found += [cause for cause in crash if cause.name in _APART]
@@ -40,9 +46,9 @@ def causes(
     if failed and not errors and (edit := result_edits.that_passes(exercise, trials)):
         return [edit]
     # A wrong distribution can also fail a test of dependence, so no other test may have failed.
-    if failed and all(finding.cause for finding in failed):
-        return [finding.cause for finding in failed[:1] if finding.cause]
-    return crash or list(in_code[:1])
+    tested = [finding.cause for finding in failed]
+    likely = [*tested[: all(tested)], *crash, *in_code]
+    return [replace(cause, sure=False) for cause in likely[:1] if cause]
 
 
 def matching(exercise: Exercise, trials: Sequence[Trial]) -> Mistake | None:
@@ -59,13 +65,13 @@ def modelled(name: str, advice: str, model: Model, cases: Collection[str] = ()) 
 
     def fit(trials: Sequence[Trial]) -> float:
         chosen = [t for t in trials if not cases or t.case.name.partition("/")[0] in cases]
-        tested = False
+        p = []
         with suppress(*MISFIT):
             for _, finding in examine(model, chosen):
-                if not finding.ok:
+                if finding.p <= CLEARLY:
                     return 0.0
-                tested = True
-            return float(tested)
+                p.append(float(finding.p))
+            return float(np.prod(p)) if p else 0.0
         return 0.0
 
     return Mistake(name, advice, fit)

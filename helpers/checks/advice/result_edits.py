@@ -53,7 +53,6 @@ _BY_AN_ARGUMENT: tuple[tuple[str, str, Callable[[np.ndarray, float], np.ndarray]
     ("shifted", "is too high by `{}`.", np.subtract),
     ("shifted", "is too low by `{}`.", np.add),
 )
-NAMES = {"pair_swapped", "shifted", *(row[0] for row in (*_OF_NUMBERS, *_OF_LISTS, *_OF_TABLES))}
 
 
 def that_passes(exercise: Exercise, trials: Sequence[Trial]) -> Cause | None:

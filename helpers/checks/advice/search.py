@@ -15,7 +15,7 @@ from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any
 
-from helpers.checks.advice import argument_edits, code_edits, result_edits
+from helpers.checks.advice import argument_edits, code_edits
 from helpers.checks.advice.bytecode import place, with_helpers
 from helpers.checks.exercise import Case, Exercise
 from helpers.checks.report.verdict import Verdict
@@ -33,11 +33,9 @@ _GLANCE = 1 / 16
 
 def may_help(exercise: Exercise, observation: Observation, verdict: Verdict) -> bool:
     """Whether the answer failed, and neither its code nor its output has shown why."""
-    exact = {cause.name for cause in observation.causes if cause.sure} | result_edits.NAMES
-    exact |= {mistake.name for mistake in exercise.mistakes}
     slow = any(getattr(outcome, "kind", "") == "timeout" for outcome in observation.outcomes)
     failed = verdict.verdict == "not yet" and exercise.strict
-    return failed and not slow and exact.isdisjoint(verdict.mistakes)
+    return failed and not slow and not verdict.explained
 
 
 def with_edit(

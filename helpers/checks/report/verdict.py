@@ -23,6 +23,7 @@ class Verdict:
     unfinished: it ran out of time, with nothing wrong in what it finished.
     notes:    remarks that hold whatever the verdict, such as why the function is slow.
     example:  one line of code that shows the fault, for the student to paste into a cell.
+    explained: the cause of the failure is known for sure.
     only_hidden: it failed only in cases that the grader added.
     """
 
@@ -42,6 +43,7 @@ class Verdict:
     unfinished: bool = False
     notes: list[str] = field(default_factory=list)
     example: str = ""
+    explained: bool = False
     only_hidden: bool = False
 
     @property

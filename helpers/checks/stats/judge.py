@@ -106,6 +106,7 @@ def _weigh(exercise: Exercise, observation: Observation, seed: int) -> Result:
         score=max(result.score, 0.0 if broken else _credit(exercise, trials)),
         advice=[cause.advice for cause in named],
         mistakes=[cause.name for cause in named],
+        explained=any(cause.sure for cause in named),
         criteria=met,
         picture=selection.picture(exercise, trials, found, failed),
         example=selection.line_of_code(exercise, trials, broken, failed),
