@@ -19,7 +19,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 LEAVES = {"errors", "palette", "arguments", "files", "browser"}
 MAY_IMPORT = {
     "__init__": {"exercises", "problems"},
-    "cli": {"grading", "course", "site"},
+    "cli": {"learner", "grading", "course", "site"},
+    "learner": {"grading", "course", "exercises", "keys", "checks"},
     "grading": {"data", "course", "problems", "exercises", "keys", "checks"},
     "site": {"course", "problems", "exercises", "sim"},
     "course": {"problems", "exercises", "keys"},
@@ -36,7 +37,7 @@ FLOORS = [
     {"intake", "run", "reports"},
     {"lms", "desk"},
     {"term"},
-    {"batch", "progress", "update", "__init__"},
+    {"batch", "__init__"},
 ]
 
 

@@ -9,8 +9,7 @@ from helpers.cli import options
 
 
 def _start(args: argparse.Namespace) -> int:
-    from helpers.course import start
-    from helpers.grading import update
+    from helpers.learner import start, update
 
     folder = args.dir or start.DEFAULT_FOLDER
     copied = start.copy_notebooks(folder)
@@ -23,7 +22,7 @@ def _start(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> int:
-    from helpers.grading import progress
+    from helpers.learner import progress
 
     return (
         0
@@ -33,7 +32,7 @@ def _check(args: argparse.Namespace) -> int:
 
 
 def _update(args: argparse.Namespace) -> int:
-    from helpers.grading import update
+    from helpers.learner import update
 
     return 0 if update.update(args.paths, args.source, print) else 1
 

@@ -27,7 +27,7 @@ _SETTINGS = {
     # Keep every cell in the page, so that the browser's search and links to headings find them.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "contentVisibility"},
 }
-_STYLE = editions.PACKAGE / "course" / "style" / "custom.css"
+_STYLE = editions.PACKAGE / "learner" / "style" / "custom.css"
 
 
 def address(name: str) -> str:

@@ -7,7 +7,13 @@ from helpers.course import wheel
 #: The page's own half of the widgets comes from this installation too, so the two always agree.
 _LIBRARIES = ("comm", "ipywidgets", "simpy")
 #: No notebook imports these.
-_FOR_STAFF = ("helpers/cli/", "helpers/course/", "helpers/grading/", "helpers/site/")
+_FOR_STAFF = (
+    "helpers/cli/",
+    "helpers/course/",
+    "helpers/grading/",
+    "helpers/learner/",
+    "helpers/site/",
+)
 _NOT_PACKED = {"..", "__pycache__", "tests", "INSTALLER", "RECORD", "REQUESTED", "direct_url.json"}
 
 

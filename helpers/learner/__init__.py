@@ -1,0 +1,1 @@
+"""A learner's commands: `start`, `check` and `update`. See docs/learners.md."""
