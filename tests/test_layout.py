@@ -31,13 +31,14 @@ MAY_IMPORT = {
 }
 # A part of `helpers.grading` imports only those on lower floors.
 FLOORS = [
-    {"notebook", "sandbox"},
+    {"systems", "notebook", "sandbox"},
     {"book"},
+    {"download", "sheets"},
+    {"lms"},
     {"similar"},
     {"intake", "run", "reports"},
-    {"lms", "desk"},
-    {"term"},
-    {"batch", "__init__"},
+    {"export", "desk", "term"},
+    {"batch", "gradescope", "__init__"},
 ]
 
 
@@ -70,12 +71,17 @@ def test_imports_run_one_way():
         assert {name.split(".")[1] for name in names} <= allowed, module
 
 
+def part_of_grading(name):
+    """The Gradescope autograder is kept beside the LMSs, but it is a command, as `batch` is."""
+    return name.replace("lms.gradescope", "gradescope").split(".")[2]
+
+
 def test_grading_imports_only_from_lower_floors():
     floor = {part: number for number, parts in enumerate(FLOORS) for part in parts}
     for module, names in IMPORTS.items():
         if module.startswith("helpers.grading."):
-            part = module.split(".")[2]
-            used = {name.split(".")[2] for name in names if name.startswith("helpers.grading.")}
+            part = part_of_grading(module)
+            used = {part_of_grading(name) for name in names if name.startswith("helpers.grading.")}
             assert not [other for other in used - {part} if floor[other] >= floor[part]], module
 
 

@@ -12,7 +12,7 @@ from helpers.grading.desk.server import Server
 from tests.answers import models
 from tests.grading.desk.sitting import answers, give
 from tests.grading.drafts import CAMERA, ESSAY, GAPS, MISTAKES, RIGHT, UNIT, WRITTEN, Draft
-from tests.grading.lms import importers
+from tests.grading.export import importers
 from tests.grading.test_homework import OWN, answer_of
 from tests.grading.tools import simcourse, table
 

@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 
 from helpers.cli import options
+from helpers.grading.systems import SYSTEMS
 
 
 def _export(args: argparse.Namespace) -> int:
-    from helpers.grading.lms import export
+    from helpers.grading.export import command
 
-    request = export.Request(
+    request = command.Request(
         root=args.dir,
         system=args.to,
         units=args.units,
@@ -20,14 +21,14 @@ def _export(args: argparse.Namespace) -> int:
         penalty=args.penalty,
         include_withdrawn=args.include_withdrawn,
     )
-    print(export.export(request))
+    print(command.export(request))
     return 0
 
 
 def add(commands: options.Commands) -> None:
     export = commands.add_parser("export", help="write grades and feedback as an LMS takes them")
     export.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
-    export.add_argument("--to", choices=("canvas", "moodle", "blackboard", "brightspace"))
+    export.add_argument("--to", choices=sorted(s.name for s in SYSTEMS if s.takes_grades))
     export.add_argument("--feedback", type=Path, metavar="ZIP", help="write the feedback to this")
     export.add_argument(
         "--penalty",

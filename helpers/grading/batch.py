@@ -18,7 +18,8 @@ from helpers.errors import UsageError
 from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
-from helpers.grading.intake import attempts, existing, files, owners, purpose
+from helpers.grading.download import files
+from helpers.grading.intake import attempts, existing, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, solved_units
 from helpers.grading.reports import lateness, likeness, publish
 from helpers.grading.run import models, workers

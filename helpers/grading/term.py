@@ -17,9 +17,9 @@ from helpers.grading.book.clock import Clock
 from helpers.grading.book.deadlines import Deadline, Deadlines
 from helpers.grading.book.roster import Match, Person, Roster, folded
 from helpers.grading.book.submissions import Owner, Record
-from helpers.grading.intake import class_list, folders
-from helpers.grading.lms import column
-from helpers.grading.lms.hand_in_times import Times
+from helpers.grading.download import folders
+from helpers.grading.intake.hand_in_times import Times
+from helpers.grading.sheets import class_list, column
 
 _DAYS = re.compile(r"\+?(\d{1,3}(?:\.\d+)?) ?(?:d|days?)?")
 _END_OF_DAY = re.compile(r"(?<![\d:+-])24:00(?::00)?")
@@ -237,7 +237,7 @@ def _whose(
     here = {(r.student, r.key, r.name) for r in records if r.unit in units}
     here |= {(store.safe_name(owner.label), owner.key, owner.name) for owner in owners}
     # Moodle's id for a student in one assignment says nothing of the next.
-    elsewhere = {(r.student, r.key, r.name) for r in records if r.system != "moodle"}
+    elsewhere = {(r.student, r.key, r.name) for r in records if not r.lms.renumbers}
     for found in (
         {person.login for person in people.holding(who) or people.named(who)},
         *(

@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
+from helpers.grading.download.files import File
 from helpers.grading.intake.candidates import examine
-from helpers.grading.intake.files import File
 from helpers.grading.lms import gradescope
 from helpers.grading.notebook.units import solved_units
 from tests.grading.drafts import CAMERA, EXERCISES, GAPS, RIGHT, UNIT, WRITTEN, Draft

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 from helpers.grading.book import store
-from helpers.grading.book.submissions import BY_NAME, Record, sounds_like_a_team
+from helpers.grading.book.submissions import Record, sounds_like_a_team
 from helpers.problems import login_of
 
 _ALSO = "in the roster's column `also`"
@@ -159,7 +159,7 @@ def logins_of(record: Record) -> list[str]:
     if record.system == "ilias":  # Last_First_login, where each may hold underscores
         words = record.name.split("_")
         return [record.known_as, *("_".join(words[at:]) for at in range(2, len(words)))]
-    return [record.key if record.system in BY_NAME else "", record.known_as]
+    return [record.key if record.lms.uses_logins else "", record.known_as]
 
 
 def contradicts(record: Record, facts: Iterable[str]) -> bool:

@@ -239,7 +239,7 @@ def _time_doubts(record: Record, timing: Timing | None, others_are_timed: bool) 
         return
     # Moodle dates a file by its download, on the clock that the worksheet uses.
     seen_sooner = any(0 < dated < timing.time.replace(tzinfo=UTC).timestamp() for dated in untimed)
-    if timing.days and record.system == "moodle" and seen_sooner:
+    if timing.days and record.lms.dates_downloads and seen_sooner:
         yield (
             "The same work was in a download from before its time of hand-in. Give --times the "
             "time when it first came, in a table with the columns login,time."
@@ -247,12 +247,12 @@ def _time_doubts(record: Record, timing: Timing | None, others_are_timed: bool) 
 
 
 def _without_time(record: Record, others_are_timed: bool) -> str:
-    """Canvas deducts by its own policy, so there a late file with no time is no concern."""
+    """Where the LMS deducts by its own policy, a late file with no time is no concern."""
     if record.came_in_time:
         return ""
-    if others_are_timed and (record.late or record.system != "canvas"):
+    if others_are_timed and (record.late or not record.lms.deducts):
         return "Others have a time of hand-in, but this file has none. Give it with --times."
-    if record.late and record.system != "canvas":
+    if record.late and not record.lms.deducts:
         return "The LMS says that it is late, but not by how much. Give its time with --times."
     return ""
 

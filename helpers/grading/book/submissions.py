@@ -6,13 +6,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import NamedTuple, TypedDict
 
+from helpers.grading import systems
+
 #: The unit of a submission whose unit cannot be told.
 NO_UNIT = "unknown"
-#: These order attempts by their time, as digits in this form.
-_TIMED = {"blackboard": "%Y%m%d%H%M%S", "brightspace": "%Y%m%d%H%M", "sakai": "%Y%m%d%H%M%S"}
-#: These name a student by a login or a name, which another system's sheet may also hold.
-BY_NAME = ("", "blackboard", "sakai")
-_NUMBERED = ("canvas", "canvas-anonymous", "moodle", "brightspace", "ilias")
 _TEAM = re.compile(
     r"(?<![^\W\d_])(?:team|group|groupe|gruppe|grupp?o|groep|grupp|[eé]quip[eo])(?![^\W\d_])",
     re.IGNORECASE,
@@ -32,15 +29,20 @@ class Owner:
     name: str
 
     @property
+    def lms(self) -> systems.System:
+        return systems.named(self.system)
+
+    @property
     def identity(self) -> tuple[str, ...]:
-        """In Moodle, a group and a participant may have the same number."""
-        return (self.system, self.key, self.name)[: 3 if self.system == "moodle" else 2]
+        """Where a group and a student may have the same number, the name counts too."""
+        return (self.system, self.key, self.name)[: 3 if self.lms.renumbers else 2]
 
     @property
     def label(self) -> str:
-        if self.system == "sakai" and "," in self.name:
-            return self.key
-        return f"{self.name}_{self.key}" if self.system in _NUMBERED else self.name
+        """A person whose name is written "Last, First" goes by their login."""
+        if not self.lms.uses_logins:
+            return f"{self.name}_{self.key}"
+        return self.key if "," in self.name else self.name
 
 
 class Fate(NamedTuple):
@@ -166,12 +168,16 @@ class Record:
     withdrawn: bool = False
 
     @property
+    def lms(self) -> systems.System:
+        return systems.named(self.system)
+
+    @property
     def time(self) -> str:
         """When this file was handed in, by the LMS or the instructor, or "" if that is unknown."""
-        if self.system in _TIMED and not self.handed_in:
+        if self.lms.time_format and not self.handed_in:
             with suppress(ValueError):
-                when = datetime.strptime(str(self.attempt), _TIMED[self.system])
-                return when.replace(tzinfo=UTC if self.system == "sakai" else None).isoformat()
+                when = datetime.strptime(str(self.attempt), self.lms.time_format)
+                return when.replace(tzinfo=UTC if self.lms.in_utc else None).isoformat()
         return self.handed_in
 
     @property

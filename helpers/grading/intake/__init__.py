@@ -1,1 +1,1 @@
-"""Lists a download, tells whose each file is, and chooses the ones that count."""
+"""Takes a download into the course: whose each file is, which ones count, and when they came."""

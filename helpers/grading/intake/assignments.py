@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from helpers.course import assignment
-from helpers.grading.intake.files import File
+from helpers.grading.download.files import File
 from helpers.grading.notebook.ipynb import Cell, read_cells
 from helpers.grading.notebook.units import Unit
 

@@ -9,16 +9,14 @@ from functools import partial
 from helpers.errors import UsageError
 from helpers.grading.book.store import Course
 from helpers.grading.book.submissions import NO_UNIT, Fate, Owner, Record, Version
-from helpers.grading.intake import assignments, candidates, extras, folders, history, purpose
+from helpers.grading.download import folders
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import NOBODY, Handed
+from helpers.grading.intake import assignments, candidates, extras, history, purpose
 from helpers.grading.intake.candidates import Candidate
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import NOBODY, Handed
 from helpers.grading.intake.owners import attribute
 from helpers.grading.notebook.ipynb import Unreadable
 from helpers.grading.notebook.units import Unit
-
-#: These keep every attempt, so a later one may be seen to lack a notebook.
-_KEEP_ATTEMPTS = ("blackboard", "brightspace")
 
 
 @dataclass
@@ -52,7 +50,7 @@ def take_in(
     by_owner: dict[tuple[str, ...], list[Handed]] = defaultdict(list)
     theirs = [Handed(file, owner, file.path, depth=-1) for file in contents] if owner else []
     stock = {unit.name: unit for unit in known if unit.notebooks}
-    everything = theirs or attribute(list(contents), zipped, unit_of, stock)
+    everything = theirs or attribute(list(contents), unit_of, stock)
     folders_meant = {h.assignment for h in everything} & set(stock)
     for handed in everything:
         # Two assignments may have the same notebook, so in nbgrader's folders those decide.
@@ -216,7 +214,7 @@ class _Intake:
         """Files of an attempt after the last notebook are beside it, so it takes their time."""
         last = max(pile.files, key=lambda handed: (not handed.receipt, handed.attempt))
         latest = max(candidate.handed.attempt for candidate in pile.candidates)
-        if record.system in _KEEP_ATTEMPTS and last.attempt > latest == notebook.handed.attempt:
+        if record.lms.keeps_attempts and last.attempt > latest == notebook.handed.attempt:
             history.remember(record, self._versions(pile, [notebook]))
             record.attempt, record.handed_in = last.attempt, last.time
             _tell_of_later_file(record, last.name)
@@ -242,9 +240,10 @@ class _Intake:
     def _versions(self, pile: _Pile, older: list[Candidate]) -> Iterator[Version]:
         """The older attempts in this download that have a time of their own."""
         for candidate in older:
-            if candidate.handed.attempt and not candidate.handed.owner.system.startswith("canvas"):
+            handed = candidate.handed
+            if handed.attempt and (handed.time or handed.owner.lms.time_format):
                 record = _record(self.course, pile.student, candidate, [])
-                self._add_files(record, pile, candidate, candidate.handed.attempt)
+                self._add_files(record, pile, candidate, handed.attempt)
                 yield record.version
 
     def _place_unknown(self, pile: _Pile) -> None:
@@ -290,7 +289,7 @@ class _Intake:
         """Moodle numbers a student anew in each assignment, so there the name decides."""
         return any(
             old.student == record.student
-            or (old.system == record.system == "moodle" and old.name == record.name)
+            or (record.lms.renumbers and (old.system, old.name) == (record.system, record.name))
             for old in self.marked
             if old.unit == record.unit
         )

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from helpers.course import handed_out, label
 from helpers.grading.book.submissions import NO_UNIT
-from helpers.grading.intake import assignments, folders
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import Handed
+from helpers.grading.download import folders
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import Handed
+from helpers.grading.intake import assignments
 from helpers.grading.notebook import ipynb, units
 from helpers.grading.notebook.units import Unit
 
@@ -51,8 +52,7 @@ class Candidate:
 
     @property
     def age(self) -> tuple[int, float]:
-        """Moodle dates every file at the moment of the download."""
-        dated = self.handed.owner.system != "moodle"
+        dated = not self.handed.owner.lms.dates_downloads
         return self.handed.attempt, self.handed.file.modified * dated
 
     @property

@@ -7,8 +7,8 @@ from pathlib import Path
 from helpers.course import nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book import store
+from helpers.grading.download.files import File
 from helpers.grading.intake import candidates
-from helpers.grading.intake.files import File
 from helpers.grading.notebook.units import assignment_units
 
 

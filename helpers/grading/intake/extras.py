@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from helpers.grading.book.store import safe_name
-from helpers.grading.intake.handed import Handed
+from helpers.grading.download.handed import Handed
 from helpers.grading.notebook.ipynb import Unreadable
 from helpers.grading.notebook.units import Unit
 

@@ -3,21 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from helpers.grading.intake import (
-    blackboard,
-    brightspace,
-    canvas,
-    exchange,
-    folders,
-    ilias,
-    moodle,
-    sakai,
-)
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import NOBODY, Handed
-
-#: The most distinctive names come first.
-_SYSTEMS = (moodle, blackboard, brightspace, sakai, exchange, canvas, ilias)
+from helpers.grading import lms
+from helpers.grading.download import folders
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import NOBODY, Handed
+from helpers.grading.lms import exchange
 
 
 def _by_suffix(file: File) -> str:
@@ -26,13 +16,12 @@ def _by_suffix(file: File) -> str:
 
 def attribute(
     files: Sequence[File],
-    zipped: bool = False,
     unit_of: folders.UnitOf = _by_suffix,
     assignments: Collection[str] = (),
 ) -> list[Handed]:
     """A zip and a folder are read alike. The outermost part of a path that names someone counts."""
     found: dict[File, Handed] = {}
-    for system in _SYSTEMS:
+    for system in lms.modules().values():
         for handed in system.read(files):
             if handed.file not in found or handed.depth < found[handed.file].depth:
                 found[handed.file] = handed

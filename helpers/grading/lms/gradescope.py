@@ -22,8 +22,8 @@ from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out, release
 from helpers.grading.book import store
 from helpers.grading.book.submissions import Owner, Record
+from helpers.grading.download.files import listing
 from helpers.grading.intake import attempts
-from helpers.grading.intake.files import listing
 from helpers.grading.notebook.ipynb import read_cells
 from helpers.grading.notebook.units import Unit, load_exercises, role_of, solved_units
 from helpers.grading.run import models

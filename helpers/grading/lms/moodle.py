@@ -1,31 +1,44 @@
-"""Moodle's grading worksheet, whose headers are in the user's language, and its feedback upload.
+"""Moodle: its download, its grading worksheet, and the upload of feedback.
 
-Both find a student by the number of the participant, which belongs to one assignment. A download
-names the folder of a group in the same way as that of a participant, but with the group's number.
+A download has `Full Name_id_assignsubmission_file`, as a folder or as the start of a file's name.
+The id is a participant's number in this one assignment, or else a group's, and only the grading
+worksheet tells which. The zip gives no order of attempts, and its dates are the download's.
+
+The worksheet's headers are in the user's language. It and the upload of feedback both find a
+student by the number of the participant.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property
+from itertools import islice
 
+from helpers.data.rows import tidy
 from helpers.errors import UsageError
 from helpers.grading.book import store
 from helpers.grading.book.roster import Person, Roster, contradicts, folded, plain
 from helpers.grading.book.status import Standing, number
-from helpers.grading.book.submissions import Record
-from helpers.grading.intake import class_list
-from helpers.grading.intake.sheet import Row, Sheet
-from helpers.grading.lms import column, matching
-from helpers.grading.lms.column import Account, Column
+from helpers.grading.book.submissions import Owner, Record
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import Handed, matches, name_below
+from helpers.grading.lms import Upload
+from helpers.grading.sheets import class_list, column, matching
+from helpers.grading.sheets.column import Account, Column
+from helpers.grading.sheets.sheet import Row, Sheet
 
-NO_ID = (
+_FORM = re.compile(r"(?P<name>.*?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+_?(?P<file>.*)")
+_NO_GROUP = "Moodle puts everyone who is in no group under this one name."
+
+_NO_ID = (
     "the download gives no number that is certain to be a participant's and not a group's "
     "(give the grading worksheet with --sheet)"
 )
-FEEDBACK = 'In the Moodle assignment, choose "Upload multiple feedback files in a zip".'
+_FEEDBACK = 'In the Moodle assignment, choose "Upload multiple feedback files in a zip".'
+HANDED_IN = "Last modified (submission)"
 _MODIFIED = "Last modified (grade)"
 _DATE = re.compile(r"-|.*\d:\d\d.*|.*\b20\d\d,? .*")
+_EXTENSION = re.compile(r"Extension granted until:? (.+?)(?= - |$)")
 _NO = ("no", "nein", "non", "não", "nee", "nej", "nie")
 _NOT_SUBMITTED = ("No submission", "No attempt", "Draft", "Reopened")
 _UPLOAD = (
@@ -33,6 +46,19 @@ _UPLOAD = (
     "Moodle skips a student whose record has changed since the date in this file, unless you tick "
     "its option to update such records."
 )
+
+
+def read(files: Sequence[File]) -> Iterator[Handed]:
+    for file in files:
+        for depth, found in islice(matches(file, _FORM), 1):
+            owner = Owner("moodle", found["id"] or "0", found["name"] or "participant")
+            name, doubt = name_below(file, depth, found["file"]), "" if found["id"] else _NO_GROUP
+            yield Handed(file, owner, name, doubt=doubt, depth=depth)
+
+
+def team_of(record: Record) -> str:
+    """Old versions of Moodle write "Group-Full Name"."""
+    return record.name.partition("-")[0] if "-" in record.name else ""
 
 
 class Worksheet:
@@ -93,6 +119,18 @@ class Worksheet:
         if own and matching.reassigned(record, people):
             return self._listing.rows_of(record, people)
         return own or self._members(record.name)
+
+    def due_dates(self, row: Row) -> tuple[str, str]:
+        """A row's due date and the end of its extension, each of which may be "".
+
+        Moodle adds an extension to the status. It has due dates only if somebody has an override.
+        """
+        status, due = (
+            tidy("".join(row[at] for at in self.sheet.columns([name])[:1]))
+            for name in ("Status", "Due date")
+        )
+        granted = _EXTENSION.search(status)
+        return due.strip("-"), granted[1] if granted else ""
 
     def is_withdrawn(self, record: Record, people: Sequence[Person]) -> bool:
         """Whether work that was downloaded from Moodle is no longer submitted there."""
@@ -178,7 +216,8 @@ def without_sheet(unit: str, available: float | None) -> Column:
         return [_account(standing, row, "-", "", locked=False) for row in _confirmed(standing)]
 
     advice = f"The headers are in English, so Moodle's language must be English too. {_UPLOAD}"
-    return Column([["Identifier", "Full name", "Grade", _MODIFIED]], 2, accounts_of, advice)
+    header = ["Identifier", "Full name", "Grade", _MODIFIED]
+    return Column([header], 2, accounts_of, advice, dated=True, unknown=_NO_ID)
 
 
 def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) -> Column:
@@ -206,12 +245,10 @@ def from_sheet(sheet: Sheet, wanted: str | None, standings: Sequence[Standing]) 
         return any(folded(cell) in _NO for cell in row[grade + 2 : modified][:2])
 
     header = [*sheet.header[:2], title, sheet.header[modified] if modified else _MODIFIED]
-    return Column([header], 2, accounts_of, _UPLOAD, maximum, capped=True)
+    return Column([header], 2, accounts_of, _UPLOAD, maximum, capped=True, dated=True)
 
 
-def feedback_names(
-    sheet: Sheet | None, standings: Sequence[Standing]
-) -> Callable[[Standing], list[str]]:
+def feedback(sheet: Sheet | None, standings: Sequence[Standing]) -> Upload:
     """Moodle splits a folder's name at its underscores, and takes the second part for the id."""
     worksheet = Worksheet(sheet, standings) if sheet else None
     if worksheet:
@@ -226,4 +263,4 @@ def feedback_names(
             for row in rows
         ]
 
-    return names_of
+    return Upload(names_of, _FEEDBACK, column.NOT_IN_SHEET if sheet else _NO_ID)

@@ -6,10 +6,6 @@ from datetime import datetime
 from helpers.grading.book import deadlines, times
 from helpers.grading.book.status import Standing
 
-_WHERE_TIMES_ARE = {
-    "canvas": "Canvas gives none: let its own late policy deduct, or use --times.",
-    "moodle": "Moodle has them in the grading worksheet: give that with --times.",
-}
 _LISTED = 8
 
 
@@ -52,12 +48,11 @@ def _of_unit(stored: deadlines.Deadlines, unit: str, standings: list[Standing]) 
             latest = shown(max(given))
             yield f"  The LMS gives {record.student} until {latest}, but --extension counts."
     if untimed := [record for record, timing in timed if timing.time is None]:
-        advice = _WHERE_TIMES_ARE.get(untimed[0].system, "Give them with --times.")
         flagged = sum(record.late for record in untimed)
         yield (
             f"  No time of hand-in is known for {len(untimed)} of {len(timed)}"
             f"{f' ({flagged} marked late by the LMS)' * bool(flagged)}, "
-            f"so they have no penalty. {advice}"
+            f"so they have no penalty. {untimed[0].lms.times_advice}"
         )
     if odd := [r.student for r, t in timed if r.late and t.time and not t.days]:
         yield f"  In time here, though the LMS calls them late: {', '.join(odd)}."

@@ -47,7 +47,7 @@ def _namesakes(standings: Sequence[Standing]) -> set[str]:
 
 def _known_by_name(standing: Standing) -> bool:
     """Moodle numbers a student anew in each assignment, so only a roster gives them an id."""
-    return standing.record.system == "moodle" and not standing.people
+    return standing.record.lms.renumbers and not standing.people
 
 
 def _owners(standings: Sequence[Standing], namesakes: set[str]) -> Iterator[tuple[_Who, Standing]]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from helpers.grading import lms
 from helpers.grading.book import store
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import Record
@@ -21,7 +22,6 @@ _LONGEST = 20_000
 _LARGEST_TEAM = 6
 _FUNCTION = re.compile(r"^def (\w+)\(.*?(?=^[^\s#)]|\Z)", re.MULTILINE | re.DOTALL)
 _FOR_STAFF = re.compile(r"^[ \t]*### (?:BEGIN|END) SOLUTION.*\n?|^\*Marking:(?s:.*)", re.MULTILINE)
-_ILIAS_TEAM = re.compile(r"This is the work of (.+), whose other members")
 
 
 def file_of(record: Record) -> str:
@@ -48,9 +48,8 @@ def _on_roster(standing: Standing) -> set[str]:
 
 
 def _in_download(record: Record) -> set[str]:
-    if record.system == "moodle" and "-" in record.name:  # old versions write "Group-Full Name"
-        return {record.name.partition("-")[0]}
-    return {found[1] for found in map(_ILIAS_TEAM.match, record.concerns) if found}
+    team_of = getattr(lms.modules().get(record.system), "team_of", None)
+    return {team_of(record)} - {""} if team_of else set()
 
 
 def cells_of(path: Path) -> list[Cell]:

@@ -14,7 +14,8 @@ import pytest
 from helpers.errors import UsageError
 from helpers.grading.book import deadlines, gradebook, status, store
 from helpers.grading.book.clock import Clock
-from helpers.grading.intake import attempts, files
+from helpers.grading.download import files
+from helpers.grading.intake import attempts
 from helpers.grading.notebook.units import solved_units
 from helpers.grading.reports import lateness
 from helpers.grading.term import Terms

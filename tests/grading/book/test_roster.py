@@ -5,7 +5,7 @@ import pytest
 from helpers.errors import UsageError
 from helpers.grading.book.roster import Person, Roster
 from helpers.grading.book.submissions import Outcome, Record
-from helpers.grading.intake import class_list
+from helpers.grading.sheets import class_list
 
 EXPORTS = {
     "plain": "login,name\nzm1,Zoë Müller\nbr2,Ben Roe\n",

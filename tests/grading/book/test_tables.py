@@ -5,8 +5,8 @@ import pytest
 
 from helpers.errors import UsageError
 from helpers.grading.book import times
-from helpers.grading.intake import class_list
-from helpers.grading.intake.sheet import Sheet
+from helpers.grading.sheets import class_list
+from helpers.grading.sheets.sheet import Sheet
 
 
 @pytest.fixture

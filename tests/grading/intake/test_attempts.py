@@ -10,7 +10,8 @@ import pytest
 from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.grading.book import store
-from helpers.grading.intake import attempts, files
+from helpers.grading.download import files
+from helpers.grading.intake import attempts
 from helpers.grading.notebook.units import solved_units
 from tests.grading.drafts import CAMERA, RIGHT, UNIT, Draft
 from tests.grading.tools import simcourse

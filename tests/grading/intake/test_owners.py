@@ -2,7 +2,7 @@
 
 import pytest
 
-from helpers.grading.intake.files import File
+from helpers.grading.download.files import File
 from helpers.grading.intake.owners import attribute
 
 

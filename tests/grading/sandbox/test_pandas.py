@@ -47,7 +47,7 @@ def test_time_zones_can_be_read_wherever_python_keeps_them(tmp_path, monkeypatch
 def test_nothing_loads_pandas_before_it_is_needed():
     code = (
         "import sys, helpers.cli, helpers.data, helpers.sim.fitting\n"
-        "import helpers.grading.batch, helpers.grading.lms.export\n"
+        "import helpers.grading.batch, helpers.grading.export.command\n"
         "helpers.check(len, 'race'); helpers.data.load_coal_disasters(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 
 from helpers.grading.book import store
 from helpers.grading.book.roster import Person
-from helpers.grading.intake.files import File
+from helpers.grading.download.files import File
 from helpers.grading.intake.owners import attribute
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.reports import likeness
@@ -86,7 +86,7 @@ def test_an_ilias_team_is_no_pair(course):
     places = "Team 1/Made_Ana_am_11", "Team 1/Made_Ben_bm_12", "Team 2/Made_Cy_cm_13"
     files = [File(("Week", "Submissions", *p.split("/"), "x.ipynb"), 1, 0, bytes) for p in places]
     for standing, handed in zip(standings, attribute(files)):
-        standing.record.concerns = [handed.doubt]
+        standing.record.system, standing.record.concerns = handed.owner.system, [handed.doubt]
     likeness.write(course, standings)
     assert named(course.root) == [("ana", "cy")]
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 from helpers.errors import UsageError
 from helpers.grading.book.status import Standing, number
-from helpers.grading.lms.column import Account, Column, amount
 from helpers.grading.reports.spreadsheets import as_text
+from helpers.grading.sheets.column import Account, Column, amount
 
 #: Blackboard writes these where there is work and no grade.
 _UNGRADED = re.compile(r"-?|(?:needs (?:grading|marking)|in progress|ready to post).*", re.I)
@@ -37,14 +37,13 @@ class Entry:
 class Import:
     """`entries` are the grades in the file, and `withheld` has the other scores by reason."""
 
-    def __init__(self, column: Column, standings: Sequence[Standing], unknown: str) -> None:
-        """`unknown` is the reason to give when the LMS has no account for a submission."""
+    def __init__(self, column: Column, standings: Sequence[Standing]) -> None:
         self.column = column
         self.unit, self.available = standings[0].record.unit, standings[0].available
         self.factor = column.maximum / self.available if column.maximum and self.available else 1
         self.entries: list[Entry] = []
         self.withheld: dict[str, list[str]] = defaultdict(list)
-        for entries in self._by_account(standings, unknown):
+        for entries in self._by_account(standings):
             if reason := self._objection(entries):
                 self.withheld[reason] += [entry.standing.record.student for entry in entries]
             else:
@@ -55,8 +54,8 @@ class Import:
                 f"grades. If {self.unit} is to replace them, name that column with --column."
             )
 
-    def _by_account(self, standings: Sequence[Standing], unknown: str) -> list[list[Entry]]:
-        found = defaultdict(list)
+    def _by_account(self, standings: Sequence[Standing]) -> list[list[Entry]]:
+        found, unknown = defaultdict(list), self.column.unknown
         for standing in standings:
             if (score := standing.score) is None:
                 continue

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from helpers.grading.book.submissions import Owner
-from helpers.grading.intake.files import File
+from helpers.grading.download.files import File
 
 NOBODY = Owner("", "", "")
 

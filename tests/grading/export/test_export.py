@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from tests.grading.drafts import CAMERA, ESSAY, RIGHT, UNIT, WRITTEN, Draft
-from tests.grading.lms import importers
+from tests.grading.export import importers
 from tests.grading.tools import feedback, gradebook, grades, mark_by_hand, simcourse, table
 
 SIXTH = "06_exponential"

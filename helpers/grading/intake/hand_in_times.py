@@ -1,11 +1,9 @@
 """Times of hand-in that a download lacks: from Moodle's worksheet, or a table `login,time`."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,13 +14,12 @@ from helpers.grading.book.clock import Clock
 from helpers.grading.book.deadlines import Matches, names_of
 from helpers.grading.book.roster import Match, folded
 from helpers.grading.book.submissions import Record
-from helpers.grading.intake import class_list, history
-from helpers.grading.intake.sheet import Row, Sheet
+from helpers.grading.intake import history
 from helpers.grading.lms import moodle
+from helpers.grading.sheets import class_list
+from helpers.grading.sheets.sheet import Row, Sheet
 
-_MOODLE = "Last modified (submission)"
-_TIME = [_MOODLE, *class_list.TIME]
-_EXTENSION = re.compile(r"Extension granted until:? (.+?)(?= - |$)")
+_TIME = [moodle.HANDED_IN, *class_list.TIME]
 _TOO_OLD = "Times that were not used, because the course has a newer hand-in"
 _TOO_NEW = "Later times that were not used, because no later download has been graded"
 _SAME_WORK = "Handed in again with the same content, so that the earlier time counts"
@@ -38,14 +35,15 @@ class Dates(NamedTuple):
 
 @dataclass(frozen=True)
 class Times:
-    """`login` is the column that says whose a row is, or None in Moodle's worksheet.
+    """`login` is the column that says whose a row is. `worksheet` is None unless it is Moodle's.
 
     `in_iso` translates each date that the sheet holds, and `saved` is the date of its file.
     """
 
     sheet: Sheet
     time: int
-    login: int | None
+    login: int
+    worksheet: moodle.Worksheet | None
     in_iso: dict[str, str]
     saved: float
 
@@ -54,26 +52,22 @@ class Times:
         sheet = Sheet.read(path, expected=_TIME)
         column = sheet.columns(_TIME)
         logins = sheet.columns([*class_list.LOGIN, "student"])
-        worksheet = bool(sheet.columns([_MOODLE]))
+        worksheet = moodle.Worksheet(sheet) if sheet.columns([moodle.HANDED_IN]) else None
         if not column or not (worksheet or logins):
             raise UsageError(
-                f"{path} has neither the columns login,time nor Moodle's {_MOODLE!r}. "
+                f"{path} has neither the columns login,time nor Moodle's {moodle.HANDED_IN!r}. "
                 "Download a grading worksheet with Moodle's language set to English."
             )
-        login = None if worksheet else logins[0]
-        whose = Counter(folded(row[login or 0]) for row in sheet.rows)
+        login = 0 if worksheet else logins[0]
+        whose = Counter(folded(row[login]) for row in sheet.rows)
         if twice := [who for who, rows in whose.items() if rows > 1]:
             raise UsageError(f"{path} has {twice[0]!r} twice. Keep one row for each student.")
-        texts = [text for row in sheet.rows for text in _dates(sheet, column[0], row) if text]
+        texts = [text for row in sheet.rows for text in _dates(row, column[0], worksheet) if text]
         try:
             in_iso = {text: when.isoformat() for text, when in zip(texts, times.moments(texts))}
         except ValueError as why:
             raise UsageError(f"In {path}, {why}. Write it as {times.EXAMPLE}.") from None
-        return cls(sheet, column[0], login, in_iso, path.stat().st_mtime)
-
-    @cached_property
-    def _worksheet(self) -> moodle.Worksheet:
-        return moodle.Worksheet(self.sheet)
+        return cls(sheet, column[0], login, worksheet, in_iso, path.stat().st_mtime)
 
     def enter(self, records: Sequence[Record], matches: Matches, clock: Clock) -> Iterator[str]:
         """Put into the records of one unit what the sheet has for them. Yields what to tell."""
@@ -88,10 +82,10 @@ class Times:
         behind = any(_is_behind(dates.time, [record.time], clock) for record, dates in listed)
         remarks: dict[str, list[str]] = {}
         for record, dates in listed:
-            if self.login is None:
+            if self.worksheet:
                 if self.saved >= record.sheet_saved:
                     people = matches[record.student, record.unit].people
-                    record.withdrawn = self._worksheet.is_withdrawn(record, people)
+                    record.withdrawn = self.worksheet.is_withdrawn(record, people)
                 self._enter_due_dates(record, dates, behind)
             if dates.time and (remark := self._enter_time(record, dates.time, clock)):
                 remarks.setdefault(remark, []).append(record.student)
@@ -99,27 +93,27 @@ class Times:
             yield f"  {remark}: {', '.join(students)}."
 
     def rows_of(self, record: Record, match: Match) -> list[Row]:
-        if self.login is None:
-            return self._worksheet.rows_of(record, match.people)
+        if self.worksheet:
+            return self.worksheet.rows_of(record, match.people)
         names = names_of(record, match)
         return [row for row in self.sheet.rows if folded(row[self.login]) in names]
 
     def _unmatched(self, records: Sequence[Record], matches: Matches) -> list[str]:
         """Whose rows have a time but no submission, which a mistyped login leads to."""
         used = {tuple(row) for r in records for row in self.rows_of(r, matches[r.student, r.unit])}
-        whose = (self.sheet.columns(["Full name"]) or [0])[0] if self.login is None else self.login
+        whose = (self.sheet.columns(["Full name"]) or [0])[0] if self.worksheet else self.login
         return [
             tidy(row[whose]) or "(blank)"
             for row in self.sheet.rows
-            if tuple(row) not in used and _dates(self.sheet, self.time, row).time
+            if tuple(row) not in used and _dates(row, self.time, self.worksheet).time
         ]
 
     def _dates_of(self, record: Record, match: Match, clock: Clock) -> Dates | None:
         """A team has a row for each member, and gets the latest of their dates."""
         rows = self.rows_of(record, match)
-        for at in class_list.emails(self.sheet) if self.login is None and len(rows) == 1 else ():
+        for at in class_list.emails(self.sheet) if self.worksheet and len(rows) == 1 else ():
             record.known_as = rows[0][at].strip()
-        columns = zip(*(_dates(self.sheet, self.time, row) for row in rows))
+        columns = zip(*(_dates(row, self.time, self.worksheet) for row in rows))
         latest = [
             max((self.in_iso[text] for text in column if text), key=clock.instant, default="")
             for column in columns
@@ -162,7 +156,7 @@ class Times:
         elif record.time and later and record.again:
             history.remember(record, [record.version])
             remark = _SAME_WORK
-        elif record.time and self.login is None:
+        elif record.time and self.worksheet:
             return _TOO_NEW if later else _TOO_OLD
         elif record.time:  # the instructor's own table corrects a time
             record.earlier = replaced
@@ -170,14 +164,9 @@ class Times:
         return remark
 
 
-def _dates(sheet: Sheet, time: int, row: Row) -> Dates:
-    """Moodle adds an extension to the status. It has due dates only if somebody has an override."""
-    status, due = (
-        tidy("".join(row[at] for at in sheet.columns([name])[:1] if sheet.columns([_MOODLE])))
-        for name in ("Status", "Due date")
-    )
-    granted = _EXTENSION.search(status)
-    return Dates(tidy(row[time]).strip("-"), due.strip("-"), granted[1] if granted else "")
+def _dates(row: Row, time: int, worksheet: moodle.Worksheet | None) -> Dates:
+    due, extension = worksheet.due_dates(row) if worksheet else ("", "")
+    return Dates(tidy(row[time]).strip("-"), due, extension)
 
 
 def _instants(texts: Sequence[str], clock: Clock) -> list[datetime]:

@@ -12,8 +12,8 @@ from functools import cache
 
 from helpers.course import editions
 from helpers.grading.book.submissions import Owner
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import Handed, name_below
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import Handed, name_below
 
 #: Gives the unit of a notebook, and "" for any other file.
 UnitOf = Callable[[File], str]

@@ -3,25 +3,19 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from types import ModuleType
 
 from helpers.course import editions
 from helpers.errors import UsageError
+from helpers.grading import lms, systems
 from helpers.grading.book import changes, gradebook, store
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import NO_UNIT
-from helpers.grading.intake.sheet import Sheet
-from helpers.grading.lms import blackboard, brightspace, canvas, feedback, moodle
-from helpers.grading.lms.grades import Import, listing
+from helpers.grading.export import feedback
+from helpers.grading.export.grades import Import, listing
+from helpers.grading.lms import moodle
 from helpers.grading.reports import publish
+from helpers.grading.sheets.sheet import Sheet
 
-#: Each has `from_sheet` and `without_sheet`, which give a `Column`, and the reason `NO_ID`.
-_SYSTEMS: dict[str, ModuleType] = {
-    "canvas": canvas,
-    "moodle": moodle,
-    "blackboard": blackboard,
-    "brightspace": brightspace,
-}
 _Units = dict[str, list[Standing]]
 
 
@@ -79,7 +73,7 @@ def export(request: Request) -> str:
         for path, grades in imports.items():
             lines += _write_grades(course, path, grades)
         sent = [entry.standing for grades in imports.values() for entry in grades.entries]
-        if request.system == "moodle":
+        if any(grades.column.dated for grades in imports.values()):
             _remember(course, sent)
         if request.feedback and packed:
             course.files.write(request.feedback, packed.content)
@@ -130,7 +124,7 @@ def _imports(
     """Each unit has a file of its own. In a shared file, a blank cell could clear a grade."""
     if sheet or request.out:
         _require_one(units)
-    lms, imports = _SYSTEMS[system], {}
+    module, imports = lms.modules()[system], {}
     for unit, standings in _as_sent(units, system, request.penalty).items():
         name = "canvas.csv" if system == "canvas" and len(units) == 1 else f"{system}_{unit}.csv"
         path = request.out or request.root / name
@@ -139,13 +133,12 @@ def _imports(
                 f"That would overwrite your sheet, {path}. Name a new file with --out."
             )
         if sheet:
-            column = lms.from_sheet(sheet, request.column, standings)
+            column = module.from_sheet(sheet, request.column, standings)
             if not any(column.accounts_of(s) for s in standings if s.record.filename):
                 raise UsageError("No student of this unit is in the sheet. Is it of this course?")
-            imports[path] = Import(column, standings, "they were not found in the sheet")
         else:
-            column = lms.without_sheet(unit, standings[0].available)
-            imports[path] = Import(column, standings, lms.NO_ID)
+            column = module.without_sheet(unit, standings[0].available)
+        imports[path] = Import(column, standings)
     if not any(grades.entries for grades in imports.values()):
         lines = [line for grades in imports.values() for line in _no_file(grades)]
         raise UsageError(publish.printable(["There is no grade to export.", *lines]))
@@ -153,12 +146,13 @@ def _imports(
 
 
 def _as_sent(units: _Units, system: str, penalty: str | None) -> _Units:
-    """Canvas deducts from an imported grade if it has a late policy, which we cannot see."""
+    """The LMS may deduct from an imported grade by a late policy that we cannot see."""
     late = [standing for some in units.values() for standing in some if standing.penalty]
-    if late and system == "canvas" and penalty is None:
+    if late and systems.named(system).deducts and penalty is None:
+        name = system.title()
         raise UsageError(
-            f"{len(late)} of these scores have a late penalty, and a late policy in Canvas would "
-            "deduct again. If Canvas has none, add --penalty ours. If it has, add --penalty lms."
+            f"{len(late)} of these scores have a late penalty, and a late policy in {name} would "
+            f"deduct again. If {name} has none, add --penalty ours. If it has, add --penalty lms."
         )
     if penalty != "lms":
         return units
@@ -172,7 +166,8 @@ def _pack(
     course: store.Course, system: str | None, units: _Units, sheet: Sheet | None
 ) -> feedback.Packed:
     standings = [standing for some in units.values() for standing in some]
-    if (form := system or feedback.form_for(standings)) in feedback.BULK:
+    form = systems.named(system or feedback.form_for(standings))
+    if form.takes_feedback:
         _require_one(units)
     return feedback.pack(course, standings, form, sheet)
 

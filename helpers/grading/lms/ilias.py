@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from helpers.grading.book.submissions import Owner
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import NOBODY, Handed, matches, name_below
+from helpers.grading.book.submissions import Owner, Record
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import NOBODY, Handed, matches, name_below
 
 _PERSON = re.compile(r"(?P<name>[^\d_]*_[^\d_]*_.+)_(?P<id>\d+)")
 _TEAM = re.compile(r"\w+ \d+")
 _LATE = re.compile(r"(?:late submission|versp\w+ abgabe) - ", re.IGNORECASE)
+_OF_A_TEAM = re.compile(r"This is the work of (.+), whose other members")
 _PEER_REVIEWS = "Feedback_files"
 
 
@@ -40,6 +41,11 @@ def _handed(file: File) -> Handed | None:
 
 def _team(file: File, depth: int) -> str:
     return file.parts[depth - 1] if depth > 2 and _TEAM.fullmatch(file.parts[depth - 1]) else ""
+
+
+def team_of(record: Record) -> str:
+    """A record keeps the team only in the doubt that `read` gave it."""
+    return next((found[1] for found in map(_OF_A_TEAM.match, record.concerns) if found), "")
 
 
 def _home(handed: Handed) -> str:

@@ -8,9 +8,9 @@ from datetime import UTC
 from nbgrader.utils import parse_utc
 
 from helpers.grading.book.submissions import Owner
-from helpers.grading.intake.files import File
-from helpers.grading.intake.folders import person_in
-from helpers.grading.intake.handed import NOBODY, Handed, digits
+from helpers.grading.download.files import File
+from helpers.grading.download.folders import person_in
+from helpers.grading.download.handed import NOBODY, Handed, digits
 from helpers.grading.notebook.ipynb import Unreadable
 
 Parts = tuple[str, ...]

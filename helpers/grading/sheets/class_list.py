@@ -8,7 +8,7 @@ from helpers.data import dates
 from helpers.data.rows import SUMMARY, tidy
 from helpers.errors import UsageError
 from helpers.grading.book.roster import Person, folded, plain
-from helpers.grading.intake.sheet import Row, Sheet
+from helpers.grading.sheets.sheet import Row, Sheet
 from helpers.problems import login_of
 
 #: The headers of each column, the best first. Case, accents and spaces do not count.

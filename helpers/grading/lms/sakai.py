@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from helpers.grading.book.submissions import Owner
-from helpers.grading.intake.files import File
-from helpers.grading.intake.handed import NOBODY, Handed, digits, name_below
+from helpers.grading.download.files import File
+from helpers.grading.download.handed import NOBODY, Handed, digits, name_below
 from helpers.grading.notebook.ipynb import Unreadable
 
 _PERSON = re.compile(r"(?P<name>[^(),]*,.*?)\((?P<id>(?!\d\d?\)|s\))[^()]+)\)(?:_(?P<file>.+))?")

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from helpers.errors import UsageError
 from helpers.grading.book.status import Standing
-from helpers.grading.intake.sheet import Row, Sheet
+from helpers.grading.sheets.sheet import Row, Sheet
+
+NOT_IN_SHEET = "they were not found in the sheet"
 
 _AMOUNT = re.compile(r"-?\d+(?:[.,]\d+)?")
 _THOUSANDS = re.compile(r"[.,'\s](?=\d{3}[.,]|\d\d0$)")
@@ -38,7 +40,9 @@ class Column:
     maximum: the points that the LMS gives the column, if a sheet says.
     guessed: the user did not name the column, and its title is not the unit's name.
     capped:  the LMS skips a grade above the maximum.
+    dated:   it skips a row that is dated before its last change, so what was sent is remembered.
     quoted:  the LMS wants quotation marks around every cell.
+    unknown: the reason to give for a submission that has no account.
     """
 
     header: list[Row]
@@ -48,8 +52,10 @@ class Column:
     maximum: float | None = None
     guessed: bool = False
     capped: bool = False
+    dated: bool = False
     quoted: bool = False
     decimal_mark: str = "."
+    unknown: str = NOT_IN_SHEET
 
     @property
     def title(self) -> str:

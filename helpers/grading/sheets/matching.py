@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from helpers.grading.book.roster import Person, Roster, folded, logins_of
 from helpers.grading.book.status import Standing
-from helpers.grading.book.submissions import BY_NAME, Record
-from helpers.grading.intake.sheet import Row
+from helpers.grading.book.submissions import Record
+from helpers.grading.sheets.sheet import Row
 
 
 class Listing:
@@ -54,7 +54,7 @@ def reassigned(record: Record, people: Sequence[Person]) -> bool:
 def logins(standing: Standing, system: str) -> list[str]:
     """Another system's number could be some student's login here, so it is never given."""
     record, people = standing.record, standing.people
-    own = [record.key] if record.system in BY_NAME else []
+    own = [record.key] if record.lms.uses_logins else []
     if own and record.system == system and not reassigned(record, people):
         return own
     return [person.login for person in people] or own

@@ -1,4 +1,4 @@
-"""The zip of feedback, in the form that Canvas or Moodle uploads in bulk, or in a plain one."""
+"""The zip of feedback, in the form that an LMS uploads in bulk, or in a plain one."""
 
 import io
 import zipfile
@@ -7,15 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from helpers.errors import UsageError
+from helpers.grading import lms
 from helpers.grading.book import store
 from helpers.grading.book.status import Standing
-from helpers.grading.intake.sheet import Sheet
-from helpers.grading.lms import canvas, moodle
-from helpers.grading.lms.grades import listing
+from helpers.grading.export.grades import listing
 from helpers.grading.reports import returned
-
-BULK = ("canvas", "moodle")
-_Files = dict[str, bytes]
+from helpers.grading.sheets.sheet import Sheet
+from helpers.grading.systems import System
 
 
 @dataclass(frozen=True)
@@ -34,27 +32,21 @@ def form_for(standings: Sequence[Standing]) -> str:
 
 
 def pack(
-    course: store.Course, standings: Sequence[Standing], form: str, sheet: Sheet | None
+    course: store.Course, standings: Sequence[Standing], form: System, sheet: Sheet | None
 ) -> Packed:
     handed_in = [standing for standing in standings if not standing.missing]
-    if form == "moodle":
-        names_of = moodle.feedback_names(sheet, standings)
-        found = [dict.fromkeys(names_of(s), _page(course, s)) for s in handed_in]
-        advice, unknown = (
-            moodle.FEEDBACK,
-            "they were not found in the sheet" if sheet else moodle.NO_ID,
-        )
-    elif form == "canvas":
-        found = [_for_canvas(course, standing) for standing in handed_in]
-        advice, unknown = canvas.FEEDBACK, "their work did not come from a Canvas assignment"
+    if form.takes_feedback:
+        upload = lms.modules()[form.name].feedback(sheet, standings)
     else:
-        found = [_plain(course, standing) for standing in handed_in]
-        advice, unknown = "It has a folder for each student.", ""
+        upload = lms.Upload(_plain_names, "It has a folder for each student.")
+    found = [{name: _file(course, s, name) for name in upload.names_of(s)} for s in handed_in]
     claims = Counter(name for files in found for name in files)
     packed = {name: raw for files in found for name, raw in files.items() if claims[name] == 1}
     pairs = list(zip(handed_in, found, strict=True))
     omissions = [
-        listing(f"Left out, as {unknown}", [s.record.student for s, files in pairs if not files]),
+        listing(
+            f"Left out, as {upload.unknown}", [s.record.student for s, files in pairs if not files]
+        ),
         listing(
             "Left out, as they are different submissions for the same student",
             [s.record.student for s, files in pairs if files.keys() - packed.keys()],
@@ -63,7 +55,7 @@ def pack(
     if not packed:
         raise UsageError(f"There is no feedback to upload. {' '.join(filter(None, omissions))}")
     included = [standing for standing, files in pairs if files.keys() & packed.keys()]
-    return Packed(_zipped(packed), included, [*omissions, advice])
+    return Packed(_zipped(packed), included, [*omissions, upload.advice])
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:
@@ -74,24 +66,16 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
     return content.getvalue()
 
 
-def _page(course: store.Course, standing: Standing) -> bytes:
-    return course.path("feedback", standing.record, ".html").read_bytes()
+def _file(course: store.Course, standing: Standing, name: str) -> bytes:
+    """The feedback in the form that the suffix of `name` asks for."""
+    if name.endswith(".ipynb"):
+        return returned.notebook(course, standing).encode()
+    page = course.path("feedback", standing.record, ".html")
+    return _zipped({page.name: page.read_bytes()}) if name.endswith(".zip") else page.read_bytes()
 
 
-def _plain(course: store.Course, standing: Standing) -> _Files:
+def _plain_names(standing: Standing) -> list[str]:
     """Work that is in doubt stays under its own id, so that it replaces nobody else's page."""
     record = standing.record
     logins = [] if standing.clashes else [store.safe_name(p.login) for p in standing.people]
-    return {
-        f"{to}/{record.unit}.html": _page(course, standing) for to in logins or [record.student]
-    }
-
-
-def _for_canvas(course: store.Course, standing: Standing) -> _Files:
-    """Canvas shows the file under the name of the one handed in, so it must be of that kind."""
-    record = standing.record
-    if not (start := canvas.feedback_name(record)):
-        return {}
-    if "/" in record.filename:  # it came in a zip
-        return {f"{start}.zip": _zipped({f"{record.unit}.html": _page(course, standing)})}
-    return {f"{start}.ipynb": returned.notebook(course, standing).encode()}
+    return [f"{to}/{record.unit}.html" for to in logins or [record.student]]

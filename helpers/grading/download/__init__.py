@@ -1,0 +1,1 @@
+"""Lists the files of a download, and reads one that no LMS has named."""
