@@ -12,9 +12,9 @@ from helpers.errors import UsageError
 from helpers.exercises.registry import OWN_FILES
 from helpers.grading.notebook import ipynb
 from helpers.grading.notebook.ipynb import Cell, Unreadable
-from helpers.grading.notebook.merge import is_behind, merge
 from helpers.grading.notebook.units import Unit, homework_of, identify
 from helpers.keys.files import SUFFIX
+from helpers.learner.merge import is_behind, merge
 
 #: A notebook with fewer of an edition's cells was not begun from it, whatever it answers.
 _FEWEST_CELLS = 3
