@@ -58,6 +58,13 @@ class File:
         except Exception as error:  # each kind of compression has errors of its own
             raise Unreadable(f"cannot be opened: {error}"[:200]) from error
 
+    def start(self, size: int) -> str:
+        """The first bytes of a receipt or a timestamp as text, or "" if it cannot be read."""
+        try:
+            return self.read()[:size].decode(errors="replace")
+        except Unreadable:
+            return ""
+
 
 def _is_litter(name: str) -> bool:
     return name in _LITTER or name.startswith(".")

@@ -1,11 +1,14 @@
 """A file of a download together with whose it is, which each LMS's module works out."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from helpers.grading.book.submissions import Owner
 from helpers.grading.download.files import File
+
+Fit = tuple[File, int, re.Match[str]]
 
 NOBODY = Owner("", "", "")
 
@@ -39,6 +42,11 @@ def matches(file: File, pattern: re.Pattern[str]) -> Iterator[tuple[int, re.Matc
     for depth, part in enumerate(file.parts):
         if found := pattern.fullmatch(part):
             yield depth, found
+
+
+def fitting(files: Iterable[File], pattern: re.Pattern[str]) -> list[Fit]:
+    """The files that have a part which fits, each with the first of its `matches`."""
+    return [(file, *fit) for file in files for fit in islice(matches(file, pattern), 1)]
 
 
 def name_below(file: File, depth: int, start: str | None = None) -> str:

@@ -7,15 +7,14 @@ language. The upload finds a row by its username, and a column by the number tha
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, takewhile
+from itertools import takewhile
 
 from helpers.errors import UsageError
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Owner
 from helpers.grading.book.times import moment
 from helpers.grading.download.files import File
-from helpers.grading.download.handed import Handed, digits, matches, name_below
-from helpers.grading.notebook.ipynb import Unreadable
+from helpers.grading.download.handed import Fit, Handed, digits, fitting, name_below
 from helpers.grading.sheets import class_list, column, matching
 from helpers.grading.sheets.column import Account, Column
 from helpers.grading.sheets.sheet import Sheet
@@ -42,9 +41,9 @@ _UPLOAD = "In Blackboard, upload it with Work Offline."
 
 
 def read(files: Sequence[File]) -> Iterator[Handed]:
-    fits = [(file, *fit) for file in files for fit in islice(matches(file, _FORM), 1)]
-    titles = _titles([(file, found) for file, _, found in fits])
+    fits = fitting(files, _FORM)
     receipts = {f.group("both", "order"): _text(file) for file, _, f in fits if not f["file"]}
+    titles = _titles(fits)
     for file, depth, found in fits:
         both = found["both"]
         title = next((t for t in titles if both.startswith(f"{t}_")), both.rpartition("_")[0])
@@ -66,14 +65,14 @@ def _sent(receipt: str, order: int) -> str:
     return ""
 
 
-def _titles(fits: Sequence[tuple[File, re.Match[str]]]) -> list[str]:
+def _titles(fits: Sequence[Fit]) -> list[str]:
     """The assignments' titles, longest first. A title and a username may both hold underscores.
 
     A receipt gives the username. Without one, the title is the start that the names share.
     """
     starts: dict[str, list[list[str]]] = {}
     titles = set()
-    for file, found in fits:
+    for file, _, found in fits:
         words = found["both"].split("_")
         starts.setdefault(words[0], []).append(words[:-1])
         if not found["file"] and (user := re.match(r".*\((.+)\)\s*\n", _text(file))):
@@ -86,10 +85,7 @@ def _titles(fits: Sequence[tuple[File, re.Match[str]]]) -> list[str]:
 
 
 def _text(receipt: File) -> str:
-    try:
-        return receipt.read()[:100_000].decode(errors="replace")
-    except Unreadable:
-        return ""
+    return receipt.start(100_000)
 
 
 def without_sheet(unit: str, available: float | None) -> Column:

@@ -6,7 +6,6 @@ import finds a row by its username or OrgDefinedId, and the number in the downlo
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from dateutil import parser
 
@@ -14,7 +13,7 @@ from helpers.errors import UsageError
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Owner
 from helpers.grading.download.files import File
-from helpers.grading.download.handed import Handed, digits, matches, name_below
+from helpers.grading.download.handed import Handed, digits, fitting, name_below
 from helpers.grading.sheets import class_list, column, matching
 from helpers.grading.sheets.column import Account, Column
 from helpers.grading.sheets.sheet import Sheet
@@ -33,7 +32,7 @@ _IMPORT = "In Brightspace, choose Grades and then Import."
 
 
 def read(files: Sequence[File]) -> Iterator[Handed]:
-    fits = [(file, *fit) for file in files for fit in islice(matches(file, _FORM), 1)]
+    fits = fitting(files, _FORM)
     times = [_time(found) for _, _, found in fits]
     for (file, depth, found), time in zip(fits, times):
         owner = Owner("brightspace", found["id"], found["name"])

@@ -11,24 +11,23 @@ from helpers.grading.book.submissions import Owner
 from helpers.grading.download.files import File
 from helpers.grading.download.folders import person_in
 from helpers.grading.download.handed import NOBODY, Handed, digits
-from helpers.grading.notebook.ipynb import Unreadable
 
 Parts = tuple[str, ...]
 
 _STAMP = "timestamp.txt"
 #: Sakai has a file of the same name, which holds digits alone.
-_DATE = re.compile(rb"\s*\d{4}-\d\d-\d\d")
+_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
 _OTHER_STEPS = {"source", "release", "autograded", "feedback"}
 
 
 def read(files: Sequence[File], assignments: Collection[str] = ()) -> Iterator[Handed]:
     """Without timestamps, the folders are known by the names of the course's `assignments`."""
-    stamps = {file.parts[:-1]: _bytes(file) for file in files if file.parts[-1] == _STAMP}
-    roots = _roots([home for home, raw in stamps.items() if len(home) > 1 and _DATE.match(raw)])
+    stamps = {file.parts[:-1]: file.start(100) for file in files if file.parts[-1] == _STAMP}
+    roots = _roots([home for home, text in stamps.items() if len(home) > 1 and _DATE.match(text)])
     places = {file.parts[:-3] for file in files if file.parts[2:] and file.parts[-2] in assignments}
     roots |= {root for root in places if root[-1:] in ((), ("submitted",))}
     courses = {root[:-1] for root in roots if root[-1:] == ("submitted",)}
-    times = {home: _time(raw) for home, raw in stamps.items()}
+    times = {home: _time(text) for home, text in stamps.items()}
     for file in files:
         above = [file.parts[:depth] for depth in range(len(file.parts))]
         if any(path in courses and file.parts[len(path)] in _OTHER_STEPS for path in above):
@@ -63,15 +62,8 @@ def _roots(homes: Sequence[Parts]) -> set[Parts]:
     }
 
 
-def _bytes(stamp: File) -> bytes:
+def _time(stamp: str) -> str:
     try:
-        return stamp.read()[:100]
-    except Unreadable:
-        return b""
-
-
-def _time(stamp: bytes) -> str:
-    try:
-        return parse_utc(stamp.decode().strip()).replace(tzinfo=UTC).isoformat()
+        return parse_utc(stamp.strip()).replace(tzinfo=UTC).isoformat()
     except (ValueError, OverflowError):
         return ""

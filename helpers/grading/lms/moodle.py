@@ -12,7 +12,6 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property
-from itertools import islice
 
 from helpers.data.rows import tidy
 from helpers.errors import UsageError
@@ -21,7 +20,7 @@ from helpers.grading.book.roster import Person, Roster, contradicts, folded, pla
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Owner, Record
 from helpers.grading.download.files import File
-from helpers.grading.download.handed import Handed, matches, name_below
+from helpers.grading.download.handed import Handed, fitting, name_below
 from helpers.grading.lms import Upload
 from helpers.grading.sheets import class_list, column, matching
 from helpers.grading.sheets.column import Account, Column
@@ -49,11 +48,10 @@ _UPLOAD = (
 
 
 def read(files: Sequence[File]) -> Iterator[Handed]:
-    for file in files:
-        for depth, found in islice(matches(file, _FORM), 1):
-            owner = Owner("moodle", found["id"] or "0", found["name"] or "participant")
-            name, doubt = name_below(file, depth, found["file"]), "" if found["id"] else _NO_GROUP
-            yield Handed(file, owner, name, doubt=doubt, depth=depth)
+    for file, depth, found in fitting(files, _FORM):
+        owner = Owner("moodle", found["id"] or "0", found["name"] or "participant")
+        name, doubt = name_below(file, depth, found["file"]), "" if found["id"] else _NO_GROUP
+        yield Handed(file, owner, name, doubt=doubt, depth=depth)
 
 
 def team_of(record: Record) -> str:

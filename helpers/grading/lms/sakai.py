@@ -7,7 +7,6 @@ from dataclasses import replace
 from helpers.grading.book.submissions import Owner
 from helpers.grading.download.files import File
 from helpers.grading.download.handed import NOBODY, Handed, digits, name_below
-from helpers.grading.notebook.ipynb import Unreadable
 
 _PERSON = re.compile(r"(?P<name>[^(),]*,.*?)\((?P<id>(?!\d\d?\)|s\))[^()]+)\)(?:_(?P<file>.+))?")
 _GROUP = re.compile(r"(?P<name>.+?) ?(?:\((?P<id>[^()]+)\))?(?P<file>)")
@@ -50,7 +49,4 @@ def _named(files: Sequence[File]) -> Iterator[Handed]:
 
 
 def _time(stamp: File | None) -> int:
-    try:
-        return int(str(digits(stamp.read()[:40].decode(errors="replace")))[:14]) if stamp else 0
-    except Unreadable:
-        return 0
+    return int(str(digits(stamp.start(40)))[:14]) if stamp else 0
