@@ -1,7 +1,6 @@
 """Time class grading on made-up classes: ``python -m benchmarks.grading [PART...]``.
 
 accidents: 300 students in a Canvas zip, with every accident, to a Canvas import file.
-scaling:   30 honest students against 300, for time and memory.
 stock:     40 honest students against nbgrader's own `autograde` and `generate_feedback`.
 existing:  a course that was made with nbgrader, with plain tests, against the same two commands.
 
@@ -93,13 +92,6 @@ def accidents(folder: Path) -> None:
     print(f"  the same command again: {again.seconds:.1f} s")
 
 
-def scaling(folder: Path) -> None:
-    print("Ten times the class")
-    small, large = (grade(folder / f"class{n}", made_up_class.people({}, n)) for n in (30, 300))
-    times, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-    print(f"  {times:.1f} times the time, {memory:.2f} times the memory")
-
-
 def stock(folder: Path) -> None:
     print("Against stock nbgrader, feedback included")
     students, course = made_up_class.people({}, 40), folder / "ours"
@@ -137,7 +129,7 @@ def existing(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (accidents, scaling, stock, existing)}
+    parts = {part.__name__: part for part in (accidents, stock, existing)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
