@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
+from helpers.grading import systems
 from helpers.grading.book.status import Standing
-from helpers.grading.systems import SYSTEMS
 
 
 @dataclass(frozen=True)
@@ -35,4 +35,4 @@ class Upload:
 
 def modules() -> dict[str, ModuleType]:
     """By name, in the order of `SYSTEMS`."""
-    return {system.name: import_module(f"{__name__}.{system.name}") for system in SYSTEMS}
+    return {each.name: import_module(f"{__name__}.{each.name}") for each in systems.SYSTEMS}
