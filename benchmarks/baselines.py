@@ -20,8 +20,7 @@ from helpers.checks.run.probe import draw_cases
 from helpers.checks.run.shapes import Collector
 from helpers.checks.run.watchdog import Watchdog
 from helpers.checks.stats.distributions import Follows
-from helpers.exercises.registry import built_in
-from tests.answers import models
+from tests.answers import catalogue, models
 
 NAMES = ("mean and variance within 5%", "one KS test at 0.05")
 
@@ -42,7 +41,7 @@ def _sample(exercise: Exercise, function: Callable[..., Any], seed: int) -> Foll
 
     with redirect_stdout(None):
         watchdog.run(call)
-    run = Run(case.args, results.parts(), rng)
+    run = Run(case.args, results.parts(), rng, case.name, case.exact)
     claims = [claim for claim in exercise.model(run) if isinstance(claim, Follows)]
     gaps = [claim for claim in claims if claim.what.startswith("gaps")]
     claim = (gaps or claims)[0]
@@ -53,7 +52,7 @@ def _sample(exercise: Exercise, function: Callable[..., Any], seed: int) -> Foll
 @cache
 def applies_to(name: str) -> bool:
     """Whether the exercise's output is a sample with a known distribution, in its first case."""
-    exercise = built_in()[name]
+    exercise = catalogue.keys()[name].exercise
     if exercise.draws == "none" or name.endswith("_interval"):
         return False
     with suppress(IndexError, RuntimeError):  # no such claim, or a budget that one call uses up

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from helpers.checks.check import check_against
 from helpers.checks.run.probe import draw_cases, probe
 from helpers.checks.stats.trials import Trial, examine
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.making import Maker
-from helpers.checks.check import check_against
-from helpers.keys.key import KeyFile
+from helpers.keys.files import to_bytes
 
 LEVELS = np.array([0.2, 0.05, 0.01, 0.002])
 
@@ -83,13 +83,13 @@ def declared(form: str, calls: int | None = None, shrink: int = 1) -> Declaratio
 
 def costs(form: str) -> str:
     declaration, rng = declared(form), np.random.default_rng(0)
-    model, (x, n) = declaration.model, declaration.drawn_cases(rng, 1)[0].values()
+    model, (x, n) = declaration.model, declaration.drawn_cases(rng, 1)[0].args.values()
     began = time.process_time()
     for _ in range(2000):
         model(x, n, rng)
     call, began = (time.process_time() - began) / 2000, time.process_time()
     key = Maker(declaration).key
-    made, size = time.process_time() - began, len(KeyFile("", {key.name: key}).to_bytes())
+    made, size = time.process_time() - began, len(to_bytes({key.name: key}))
     seconds = []
     for answer, right in (model, True), (lambda x, n, rng: model(1.2 * x, n, rng), False):
         began = time.process_time()
@@ -109,7 +109,7 @@ def p_values(form: str, trials: int, calls: int = 200) -> Iterator[list[float]]:
         exercise = maker.key.exercise
         outcomes: Any = probe(exercise, declaration.model, trial).outcomes
         cases = enumerate(draw_cases(exercise, trial))
-        found = [Trial(case, outcomes[at], (trial, exercise.name, at)) for at, case in cases]
+        found = [Trial(case, outcomes[at], trial, exercise.name, at) for at, case in cases]
         yield [float(f.p) for _, f in examine(exercise.model, found) if f.statistical]
 
 

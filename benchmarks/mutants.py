@@ -10,7 +10,6 @@ import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,12 +17,11 @@ from helpers.checks.run.observation import Failure
 from helpers.checks.run.probe import probe
 from helpers.checks.stats.judge import judge
 from helpers.exercises.authoring.mutants import mutants
-from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 
 
 def _same_output(name: str, code: str) -> bool:
-    exercise = built_in()[name]
+    exercise = catalogue.keys()[name].exercise
     for seed in range(2, 50 if exercise.draws == "none" else 4):
         mutant, model = (probe(exercise, models.function(name, c), seed) for c in (code, None))
         for first, second in zip(mutant.outcomes, model.outcomes):
@@ -36,7 +34,7 @@ def _same_output(name: str, code: str) -> bool:
 
 
 def _fate(name: str, label: str, code: str) -> str:
-    exercise = replace(built_in()[name], mistakes=())
+    exercise = catalogue.without_advice(name)
     observation = probe(exercise, models.function(name, code), seed=1, call_seconds=0.5)
     if not judge(exercise, observation, seed=1).passed:
         return "caught"
@@ -47,7 +45,9 @@ def _fate(name: str, label: str, code: str) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--only", nargs="+", choices=built_in(), metavar="NAME", default=built_in())
+    parser.add_argument(
+        "--only", nargs="+", choices=catalogue.keys(), metavar="NAME", default=catalogue.keys()
+    )
     parser.add_argument("--verbose", action="store_true", help="list every mutant that passed")
     args = parser.parse_args()
     jobs = [(name, *item) for name in args.only for item in mutants(models.source(name)).items()]

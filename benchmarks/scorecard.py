@@ -15,14 +15,13 @@ import time
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from benchmarks import baselines
 from helpers import check
 from helpers.checks.run.probe import probe
 from helpers.checks.stats.judge import judge
-from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 
 _SEED = 2024
@@ -44,7 +43,7 @@ class Row:
 def _row(index: int) -> Row:
     warnings.simplefilter("ignore")
     answer = catalogue.answers()[index]
-    exercise, function = built_in()[answer.exercise], answer.make()
+    exercise, function = catalogue.keys()[answer.exercise].exercise, answer.make()
     started = time.process_time()
     result = check(function, answer.exercise, _SEED + index, call_seconds=2)
     seconds = time.process_time() - started
@@ -89,7 +88,7 @@ def _print_table(rows: list[Row]) -> None:
 
 def _passes(name: str, argument: str | None, seeds: range) -> int:
     """Under how many seeds the model passes; with `argument`, that is 3% up and down in turn."""
-    exercise, count = replace(built_in()[name], mistakes=()), 0
+    exercise, count = catalogue.without_advice(name), 0
     for seed in seeds:
         factor = 1.03 if seed % 2 else 0.97
         answer = catalogue.off_by(name, argument, factor) if argument else models.function(name)
@@ -125,7 +124,7 @@ def _sharpness(pool: Executor, names: list[str], seeds: int) -> bool:
 
 def _lucky_passes(seeds: int, index: int) -> int:
     answer = catalogue.answers()[index]
-    exercise = replace(built_in()[answer.exercise], mistakes=())
+    exercise = catalogue.without_advice(answer.exercise)
     return sum(
         judge(exercise, probe(exercise, answer.make(), seed, 2), seed).passed
         for seed in range(seeds)
@@ -148,7 +147,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     for switch, usual in ("--seeds", 200), ("--power", 100), ("--luck", 10):
         parser.add_argument(switch, nargs="?", type=int, const=usual, metavar="SEEDS")
-    parser.add_argument("--only", nargs="+", choices=built_in(), metavar="NAME", default=built_in())
+    parser.add_argument(
+        "--only", nargs="+", choices=catalogue.keys(), metavar="NAME", default=catalogue.keys()
+    )
     args = parser.parse_args()
     chosen = [i for i, answer in enumerate(catalogue.answers()) if answer.exercise in args.only]
     with ProcessPoolExecutor() as pool:

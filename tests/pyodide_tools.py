@@ -21,6 +21,7 @@ from typing import Any
 from jupyterlite_pyodide_kernel.constants import PYODIDE_VERSION
 from playwright.sync_api import Page
 
+from helpers.course import editions
 from helpers.site import pyodide, wheels
 from tests.browser_tools import static_server
 
@@ -122,7 +123,7 @@ def python_in(page: Page, folder: Path) -> Iterator[Python]:
         served = Path(scratch)
         pyodide.copy(folder, served / "pyodide")
         (served / "worker.js").touch()
-        own = wheels.contents()
+        own = wheels.contents(editions.NOTEBOOKS)
         for name, wheel in own.items():
             (served / name).write_bytes(wheel)
         with static_server(served) as address:

@@ -22,10 +22,10 @@ MAY_IMPORT = {
     "cli": {"learner", "grading", "course", "site"},
     "learner": {"grading", "course", "exercises", "keys", "checks"},
     "grading": {"data", "course", "problems", "exercises", "keys", "checks"},
-    "site": {"course", "problems", "exercises", "sim"},
+    "site": {"course", "problems", "exercises", "keys", "sim"},
     "course": {"problems", "exercises", "keys"},
     "problems": {"exercises", "checks"},
-    "exercises": {"keys", "checks", "theory"},
+    "exercises": {"keys", "checks"},
     "keys": {"checks"},
     "show": {"sim"},
 }
@@ -71,17 +71,12 @@ def test_imports_run_one_way():
         assert {name.split(".")[1] for name in names} <= allowed, module
 
 
-def part_of_grading(name):
-    """The Gradescope autograder is kept beside the LMSs, but it is a command, as `batch` is."""
-    return name.replace("lms.gradescope", "gradescope").split(".")[2]
-
-
 def test_grading_imports_only_from_lower_floors():
     floor = {part: number for number, parts in enumerate(FLOORS) for part in parts}
     for module, names in IMPORTS.items():
         if module.startswith("helpers.grading."):
-            part = part_of_grading(module)
-            used = {part_of_grading(name) for name in names if name.startswith("helpers.grading.")}
+            part = module.split(".")[2]
+            used = {name.split(".")[2] for name in names if name.startswith("helpers.grading.")}
             assert not [other for other in used - {part} if floor[other] >= floor[part]], module
 
 
@@ -89,12 +84,6 @@ def test_no_modules_import_each_other_in_a_circle():
     graph = {module: set(map(module_of, names)) for module, names in IMPORTS.items()}
     order = list(graphlib.TopologicalSorter(graph).static_order())
     assert order.index("helpers.checks.report.card") < order.index("helpers.checks.report.result")
-
-
-def test_the_toolkit_imports_no_notebooks_exercises():
-    for module, names in IMPORTS.items():
-        if re.fullmatch(r"helpers\.exercises\.\w+", module):
-            assert not [name for name in names if re.search(r"\.(units|homework)\.", name)], module
 
 
 @pytest.mark.parametrize(

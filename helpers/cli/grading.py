@@ -30,7 +30,7 @@ def _grade(args: argparse.Namespace) -> int:
 
 
 def _gradescope(args: argparse.Namespace) -> int:
-    from helpers.grading.lms import gradescope
+    from helpers.grading import gradescope
 
     unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course)
     print(f"Wrote an autograder for {unit} to {args.zip}. It holds a secret seed: keep it private.")

@@ -4,6 +4,7 @@ An exercise is declared in the notebook, or in the file `NAME_exercises.py` besi
 one of the course's, whose key is installed.
 """
 
+import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -20,12 +21,18 @@ from helpers.keys import files
 from helpers.keys.key import Key
 
 Say = Callable[[str], None]
+_CHECK = re.compile(r"\b(?:check|hint)\((.*)")
 
 
 def _undeclared(sheet: Sheet) -> list[str]:
     """The exercises that the notebook checks, and that are neither its own nor personal."""
     others = {*sheet.declared, *editions.personal_problems(sheet.solution)}
-    return [name for name in editions.exercise_points(sheet.solution) if name not in others]
+    names = list(editions.exercise_points(sheet.solution))
+    # A cell may also check one of the course's exercises for no points, or within a plain test.
+    for cell in sheet.solution.cells:
+        for call in _CHECK.findall(cell.source) if cell.cell_type == "code" else ():
+            names += [word for word in re.findall(r"\w+", call) if word in registry.installed()]
+    return [name for name in dict.fromkeys(names) if name not in others]
 
 
 def digest(sheet: Sheet) -> str:
@@ -34,7 +41,7 @@ def digest(sheet: Sheet) -> str:
     sources = [notebook.digest(beside)] if beside else []
     for name in _undeclared(sheet):
         if name in known and not (beside and f'"{name}"' in beside.read_text("utf-8-sig")):
-            sources.append(f"{name}:{files.read(known[name]).digest}")
+            sources.append(f"{name}:{known[name].digest}")
     return " ".join([sheet.digest] * bool(sheet.declared) + sources)
 
 
@@ -69,7 +76,7 @@ def _named(
     own = notebook.declarations(beside) if beside else {}
     current = notebook.digest(beside) if beside else ""
     for name in names:
-        installed = files.read(known[name]) if name in known else None
+        installed = known.get(name)
         if installed and (name not in own or installed.digest == current):
             key = installed[name]
         elif name in own:
@@ -87,7 +94,7 @@ def _named(
 def _for_the_grader(key: Key, own: Mapping[str, Declaration], secret: str) -> Key:
     """The key with hidden cases. A handout has no declarations, and so it cannot add any."""
     if key.name not in own:
-        path = registry.installed()[key.name]
+        path = Path(registry.installed()[key.name].origin)
         folder = editions.SOLUTIONS / (editions.HOMEWORK * (path.parent.name == editions.HOMEWORK))
         beside = notebook.file_beside(folder / f"{path.stem}.ipynb")
         own = notebook.declarations(beside) if beside else {}

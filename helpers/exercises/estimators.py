@@ -109,12 +109,12 @@ class Estimates:
         x = self.values
         yield Finding(
             EVERYTHING,
-            (constant := all_equal(x)),
+            (varied := all_equal(x) > LEVEL),
             lambda: f"all {len(x):,} of your values are {words.number(x[0])}; they should vary.",
             cause=_NOT_RANDOM if x[0] else _ALWAYS_ZERO,
             demo=lambda: Demo(x, "len(set(seen))", "there should be more than 1 distinct value"),
         )
-        if constant <= LEVEL:
+        if not varied:
             return
         spread, centre = too_spread(x, self.sd), wrong_mean(x, self.mean, self.sd)
         if x.std() > self.sd:

@@ -1,7 +1,6 @@
 """`load_keys`, with which a student's notebook finds the keys of its exercises."""
 
 import shutil
-from functools import partial
 from pathlib import Path
 
 from helpers.errors import UsageError
@@ -29,8 +28,7 @@ def load_keys(notebook: str) -> None:
     """
     path = find_keys(notebook, Path.cwd())
     folder, found = path.parent, files.read(path)
-    for name in found:
-        registry.offer(name, partial(lambda name: found[name].exercise, name))
+    registry.offer_keys(found)
     for file in map(Path, found.files):
         if (folder / file).is_file() and not file.exists() and ".." not in file.parts:
             file.parent.mkdir(parents=True, exist_ok=True)

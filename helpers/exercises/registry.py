@@ -5,12 +5,13 @@ import re
 import runpy
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 from helpers.checks.exercise import Exercise
 from helpers.errors import UsageError
 from helpers.keys import files
+from helpers.keys.files import KeyFile
 from helpers.keys.key import Key
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -34,22 +35,27 @@ _DECLARING = re.compile(
     re.MULTILINE,
 )
 
+_BUILT_BY_HAND = (
+    ". An `Exercise` can no longer be built by hand. Declare it as CHANGELOG.md describes, and "
+    "grade again. The marks that were given are kept."
+)
+
 _added: dict[str, Callable[[], Exercise]] = {}
 
 
-def _key_files(folders: Iterable[Path]) -> dict[str, Path]:
+def _key_files(folders: Iterable[Path]) -> dict[str, KeyFile]:
     """The file that holds each key which is found by its name. The first folder comes first."""
-    found: dict[str, Path] = {}
+    found: dict[str, KeyFile] = {}
     for path in (path for folder in folders for path in sorted(folder.glob(f"*{files.SUFFIX}"))):
         # A damaged file is reported by the notebook that needs it.
         with suppress(UsageError):
             keys = files.read(path)
-            found = ({} if keys.loaded else dict.fromkeys(keys, path)) | found
+            found = ({} if keys.loaded else dict.fromkeys(keys, keys)) | found
     return found
 
 
 @cache
-def installed() -> dict[str, Path]:
+def installed() -> dict[str, KeyFile]:
     """The exercises of the installed notebooks, each with the file that holds its key."""
     return _key_files(INSTALLED)
 
@@ -57,7 +63,7 @@ def installed() -> dict[str, Path]:
 def keys_of(names: Iterable[str], folder: Path) -> dict[str, Key]:
     """The keys that there are for these names, from this folder or else from the installation."""
     known = installed() | _key_files([folder])
-    return {name: files.read(known[name])[name] for name in names if name in known}
+    return {name: known[name][name] for name in names if name in known}
 
 
 def register(exercise: Exercise) -> Exercise:
@@ -73,6 +79,11 @@ def register(exercise: Exercise) -> Exercise:
 def offer(name: str, make: Callable[[], Exercise]) -> None:
     """Have `make` give the exercise of this name, even if the course has one too."""
     _added[name] = make
+
+
+def offer_keys(keys: KeyFile) -> None:
+    for name in keys:
+        offer(name, partial(lambda name: keys[name].exercise, name))
 
 
 @lru_cache(maxsize=256)
@@ -99,7 +110,9 @@ def load_own(folder: Path) -> list[Path]:
         try:
             runpy.run_path(str(path), run_name=path.stem)
         except Exception as error:
-            raise UsageError(f"{path} failed: {type(error).__name__}: {error}") from error
+            old = isinstance(error, ImportError) and (error.name or "").startswith("helpers")
+            why = f"{type(error).__name__}: {error}{_BUILT_BY_HAND * old}"
+            raise UsageError(f"{path} failed: {why}") from error
     return paths
 
 

@@ -20,7 +20,7 @@ from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.download import files
 from helpers.grading.intake import attempts, existing, owners, purpose
-from helpers.grading.notebook.units import Unit, digest, solved_units
+from helpers.grading.notebook.units import Unit, digest, load_exercises, solved_units
 from helpers.grading.reports import lateness, likeness, publish
 from helpers.grading.run import models, workers
 from helpers.grading.run.marking import Marker
@@ -65,8 +65,7 @@ class _Request:
     def take_in(self, course: store.Course) -> list[Fate]:
         if self.download is None:
             return []
-        zipped, units = self.download.is_file(), [*self.known.values()]
-        return attempts.take_in(self.listed, zipped, units, course, self.told)
+        return attempts.take_in(self.listed, [*self.known.values()], course, self.told)
 
     def scope(self, course: store.Course, fates: list[Fate]) -> Collection[str]:
         """The units that the run is for."""
@@ -144,9 +143,7 @@ def grade(
             if not (records := course.records()) and download:
                 raise UsageError(f"{download} holds no notebook; see {out / 'files.csv'}.")
             used = {
-                name: replace(known[name], released=course.release_path(name)).with_keys(
-                    course.state.seed, course.keys_path(name)
-                )
+                name: replace(known[name], released=course.release_path(name))
                 for name in known.keys() & {record.unit for record in records}
             }
             limits = [unit.assignment.seconds for unit in used.values() if unit.assignment]
@@ -167,9 +164,11 @@ def grade(
             marker = Marker(sandbox, course.state.seed, course.state.seconds)
             if due:
                 consent.require()  # in case the gradebook has lost marks that the records know of
-                for name in sorted({record.unit for record in due}):
-                    _try_model_answers(used[name], marker, course)
-                _grade_due(workers.Grader(marker, used, course.root), due, jobs or _cores(), book)
+                names = sorted({record.unit for record in due})
+                ready = {name: _with_checks(used[name], course) for name in names}
+                for unit in ready.values():
+                    _try_model_answers(unit, marker, course)
+                _grade_due(workers.Grader(marker, ready, course.root), due, jobs or _cores(), book)
             for unit in used.values():
                 said += carried.after_grading(book, unit)
             standings = publish.publish(book)
@@ -201,6 +200,15 @@ def _remembered(course: store.Course) -> Path | None:
             "Say where they are now, with --solutions."
         )
     return folder
+
+
+def _with_checks(unit: Unit, course: store.Course) -> Unit:
+    """Its keys are made once for each version of its exercises, and kept in the course folder."""
+    load_exercises([unit])
+    unit = unit.with_keys(course.state.seed, path := course.keys_path(unit.name))
+    if unit.key_file:
+        store.write(path, unit.key_file)
+    return unit
 
 
 def _try_model_answers(unit: Unit, marker: Marker, course: store.Course) -> None:

@@ -36,13 +36,14 @@ def to_bytes(
 class KeyFile(Mapping[str, Key]):
     """The keys by the names of their exercises. Each is read when it is first needed.
 
+    origin: the path that it was read from, or other words for it in a message.
     digest: that of the solutions that the keys were made from.
     files:  the data files that the notebook needs beside it.
     loaded: the notebook calls `load_keys`. Otherwise `check` finds these keys by their names.
     """
 
     def __init__(self, content: bytes, origin: str) -> None:
-        self.content, self._origin = content, origin
+        self.content, self.origin = content, origin
         self._read: dict[str, Key] = {}
         with self._archive() as archive:
             about = json.loads(archive.read(_ABOUT))
@@ -57,7 +58,7 @@ class KeyFile(Mapping[str, Key]):
             with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
                 yield archive
         except (zipfile.BadZipFile, zlib.error, ValueError, LookupError, TypeError) as error:
-            raise UsageError(f"{self._origin} cannot be read as a file of keys: {error}") from error
+            raise UsageError(f"{self.origin} cannot be read as a file of keys: {error}") from error
 
     def __getitem__(self, name: str) -> Key:
         if name not in self._read and name in self:

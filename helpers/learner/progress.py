@@ -14,7 +14,7 @@ from helpers.course import editions
 from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.grading.notebook.ipynb import Cell, Unreadable, read_cells
-from helpers.grading.notebook.units import Unit, homework_of, identify, solved_units
+from helpers.grading.notebook.units import Unit, homework_of, identify, load_exercises, solved_units
 from helpers.grading.run.marking import Marked, Marker
 from helpers.grading.sandbox.launcher import launcher
 
@@ -74,6 +74,7 @@ def _mark(path: Path, known: list[Unit], marker: Marker) -> _Work | None:
     cells = read_cells(path.read_bytes())[0]
     if (unit := _unit_of(path, cells, known)) is None:
         return None
+    load_exercises([unit])
     unit = unit.with_keys()
     # If a file that the unit comes with is missing, the notebook runs beside copies of them all.
     complete = all((path.parent / name).exists() for name in unit.files)

@@ -10,6 +10,7 @@ from pathlib import Path
 from helpers import files
 from helpers.course import editions
 from helpers.errors import UsageError
+from helpers.keys import files as key_files
 
 DEFAULT_FOLDER = Path("simcourse-work")
 _STYLE = Path(__file__).with_name("style")
@@ -21,12 +22,19 @@ _LAB = (
 _KERNEL_START = Path(__file__).with_name("kernel_start.py")
 
 
+def is_needed_beside(file: Path) -> bool:
+    """`check` finds most keys where they are installed, so a work folder needs no copy of those."""
+    if file.suffix != key_files.SUFFIX or not file.is_relative_to(editions.NOTEBOOKS):
+        return True
+    return key_files.read(file).loaded
+
+
 def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that the folder lacks, and return them. Nothing is overwritten."""
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file; name a folder to work in.")
     sources = editions.notebooks_in(editions.NOTEBOOKS, reference=True)
-    sources += editions.beside_notebooks(editions.NOTEBOOKS)
+    sources += filter(is_needed_beside, editions.beside_notebooks(editions.NOTEBOOKS))
     places = {folder / source.relative_to(editions.NOTEBOOKS): source for source in sources}
     new = {path: places[path].read_bytes() for path in places if not os.path.lexists(path)}
     files.create(new, private=True)  # they will hold the learner's answers

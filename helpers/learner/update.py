@@ -15,6 +15,7 @@ from helpers.grading.notebook.ipynb import Cell, Unreadable
 from helpers.grading.notebook.units import Unit, homework_of, identify
 from helpers.keys.files import SUFFIX
 from helpers.learner.merge import is_behind, merge
+from helpers.learner.start import is_needed_beside
 
 #: A notebook with fewer of an edition's cells was not begun from it, whatever it answers.
 _FEWEST_CELLS = 3
@@ -122,7 +123,8 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     )
     yield from (f"  Note: {note}" for note in merged.notes)
     keys = unit.path.with_suffix(SUFFIX)
-    for name, file in (unit.files | ({keys.name: keys} if keys.is_file() else {})).items():
+    needed = keys.is_file() and is_needed_beside(keys)
+    for name, file in (unit.files | ({keys.name: keys} if needed else {})).items():
         beside, content = path.parent / name, file.read_bytes()
         if file.match(OWN_FILES) and file.stem not in unit.imports:
             continue

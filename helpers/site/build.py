@@ -41,7 +41,7 @@ def build(
         _run_sphinx(source, html)
         _copy_mathjax(html / "_static" / "mathjax")
         if runnable:
-            lite.build(html, source / pages.DOWNLOADS, runtime)
+            lite.build(html, source / pages.DOWNLOADS, source / pages.KEYS, runtime)
         # Unless it finds this file, GitHub Pages may drop the folders that start with "_".
         (html / ".nojekyll").touch()
         if broken := links.broken(html):

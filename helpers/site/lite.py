@@ -35,12 +35,12 @@ def address(name: str) -> str:
     return f"{FOLDER}/notebooks/index.html?path={quote(name)}"
 
 
-def build(site: Path, notebooks: Path, runtime: Path | None) -> None:
+def build(site: Path, notebooks: Path, keys: Path, runtime: Path | None) -> None:
     """Add JupyterLite to `site`. With no `runtime`, readers get Pyodide from its own release."""
     out = site.resolve() / FOLDER
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
-        own = wheels.contents()
+        own = wheels.contents(keys)
         _save(source / "jupyter-lite.json", _page_config(list(own), runtime is not None))
         _save(source / "jupyter_lite_config.json", _build_config(notebooks, out))
         _run(source)

@@ -13,13 +13,15 @@ from urllib.parse import unquote
 from jinja2 import Template
 
 from helpers import sim
-from helpers.course import build, editions
+from helpers.course import build, editions, keys
+from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
+from helpers.keys.files import SUFFIX, parsed
 from helpers.site import lesson, lite
 
-#: The folder of the student editions, among the sources.
-DOWNLOADS = "downloads"
+#: The folders of the student editions and of their keys, among the sources.
+DOWNLOADS, KEYS = "downloads", "keys"
 _FRONT = Path(__file__).with_name("front.md")
 _CAPTIONS = {
     "notebooks": "Units",
@@ -58,6 +60,15 @@ def _contents(caption: str, names: Sequence[str]) -> str:
     return "\n".join(["```{toctree}", f":caption: {caption}", ":maxdepth: 1", "", *names, "```\n"])
 
 
+def _keys(notebook: Path, folder: Path, target: Path) -> None:
+    """Save the notebook's keys for the browser's wheel, and make their hints known."""
+    sheet, name = Sheet(notebook, folder), notebook.relative_to(folder).with_suffix(SUFFIX)
+    if content := keys.stored(sheet, folder.parent / "notebooks" / name) or keys.make(sheet):
+        target.mkdir(parents=True, exist_ok=True)
+        (target / name.name).write_bytes(content)
+        registry.offer_keys(parsed(content))
+
+
 def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool) -> list[str]:
     paths = editions.notebooks_in(folder, reference=True)
     for path in registry.load_own(folder):
@@ -67,6 +78,7 @@ def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool) -> l
         name = path.relative_to(folder).as_posix()
         download = f"{DOWNLOADS}/{name}"
         run = "../" * (name.count("/") + 1) + lite.address(name) if runnable else None
+        _keys(path, folder, source / KEYS)
         try:
             lesson.require_title(solution)
             student = build.student_edition(solution, folder.parent / "notebooks" / name)

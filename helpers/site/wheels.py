@@ -1,8 +1,11 @@
 """Packs what the notebooks import and Pyodide lacks, from this installation and with no network."""
 
 from importlib import metadata
+from pathlib import Path
 
 from helpers.course import wheel
+from helpers.course.hosts.libraries import BUNDLED
+from helpers.keys.files import SUFFIX
 
 #: The page's own half of the widgets comes from this installation too, so the two always agree.
 _LIBRARIES = ("comm", "ipywidgets", "simpy")
@@ -17,9 +20,10 @@ _FOR_STAFF = (
 _NOT_PACKED = {"..", "__pycache__", "tests", "INSTALLER", "RECORD", "REQUESTED", "direct_url.json"}
 
 
-def contents() -> dict[str, bytes]:
-    """The wheels, by the names of their files."""
-    return {**dict(map(_library, _LIBRARIES)), wheel.name(): wheel.build(without=_FOR_STAFF)}
+def contents(keys: Path) -> dict[str, bytes]:
+    """The wheels, by the names of their files. Ours holds the keys that are in that folder."""
+    bundled = {f"{BUNDLED}/{path.name}": path.read_bytes() for path in keys.rglob(f"*{SUFFIX}")}
+    return {**dict(map(_library, _LIBRARIES)), wheel.name(): wheel.build((), bundled, _FOR_STAFF)}
 
 
 def _library(name: str) -> tuple[str, bytes]:

@@ -1,1 +1,1 @@
-"""Right and wrong answers to every exercise, one module a unit. All are written for the tests."""
+"""Wrong answers that are no declared variants, one module a unit. All are made up for the tests."""

@@ -1,17 +1,19 @@
-"""How the unit modules declare their answers, and the lists that the tests and benchmarks read."""
+"""The course's keys and variants, and further answers, as the tests and benchmarks read them."""
 
 import inspect
 import pkgutil
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
-from helpers.exercises.registry import built_in
+from helpers.course import editions
+from helpers.exercises import registry
+from helpers.exercises.authoring import notebook
 from tests.answers import models
 
 
@@ -125,9 +127,31 @@ def off_by(exercise, argument, factor):
 
 
 @cache
+def keys():
+    """The key of each of the course's exercises, as students get it."""
+    return {name: file[name] for name, file in registry.installed().items()}
+
+
+def without_advice(name):
+    """The exercise, made quicker for a test that needs only the verdict."""
+    return replace(keys()[name].exercise, mistakes=(), strict=False)
+
+
+@cache
+def declarations():
+    beside = filter(None, map(notebook.file_beside, editions.found_in(editions.SOLUTIONS)))
+    return {name: each for file in beside for name, each in notebook.declarations(file).items()}
+
+
+@cache
 def _load():
-    for name in built_in():
+    for name, declared in declarations().items():
         _answers.append(Answer(name, "model", partial(models.function, name)))
+        for each in declared.right_answers:
+            _answers.append(Answer(name, each.name, lambda each=each: each.answer))
+        for at, each in enumerate(declared.wrong_answers):
+            planted = frozenset([each.name])
+            _answers.append(Answer(name, f"{each.name} ({at})", lambda x=each: x.answer, planted))
     for module in pkgutil.walk_packages([str(Path(__file__).parent)], "tests.answers."):
         import_module(module.name)
 

@@ -11,7 +11,6 @@ from helpers.checks.exercise import Given
 from helpers.checks.report import examples
 from helpers.checks.run.observation import Observation
 from helpers.checks.run.probe import draw_cases
-from helpers.exercises.registry import built_in
 from tests.answers import catalogue, models
 
 
@@ -41,9 +40,9 @@ def test_the_line_raises_the_error_that_the_card_reports():
         run_line(check(bus_wait, seed=1), bus_wait)
 
 
-@pytest.mark.parametrize("name", built_in())
+@pytest.mark.parametrize("name", catalogue.keys())
 def test_an_argument_written_as_code_is_the_same_argument(name):
-    for case in draw_cases(built_in()[name], 1):
+    for case in draw_cases(catalogue.keys()[name].exercise, 1):
         for value in case.args.values():
             if (code := examples.literal(value)) is None:
                 continue

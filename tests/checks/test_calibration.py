@@ -10,15 +10,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers.checks.exercise import Case
 from helpers.checks.run.probe import draw_cases, probe
 from helpers.checks.stats import p_values
 from helpers.checks.stats.claims import Independent
 from helpers.checks.stats.distributions import Follows, table
 from helpers.checks.stats.findings import FALSE_ALARM, LEVEL, MAX_TESTS
 from helpers.checks.stats.trials import Trial, examine
-from helpers.exercises.registry import built_in
-from tests.answers import models
+from tests.answers import catalogue, models
 
 TRIALS = 4_000
 POISSON_CDF = stats.poisson.cdf(np.arange(60), 7.5)
@@ -89,8 +87,8 @@ def _columns(findings_of_each_trial):
 def test_a_discrete_law_keeps_its_level(law):
     rng = np.random.default_rng(2)
     samples = law.ppf(rng.random((2_000, 200)))
-    for p_values in _columns(Follows("", "", x, law).findings(rng) for x in samples):
-        assert_valid(p_values)
+    for column in _columns(Follows("", "", x, law).findings(rng) for x in samples):
+        assert_valid(column)
 
 
 def test_independence_keeps_its_level_with_ties():
@@ -107,13 +105,13 @@ def test_independence_keeps_its_level_with_ties():
 )
 def test_tests_on_paths_keep_their_level(name):
     """These models cut paths into independent pieces, which a careless cut would bias."""
-    exercise = built_in()[name]
+    exercise = catalogue.keys()[name].exercise
     case = draw_cases(exercise, 0)[0]
     short = {key: min(value, 30) for key, value in case.args.items() if key in ("steps", "events")}
-    small = Case({**case.args, **short}, calls=25)
+    small = replace(case, args={**case.args, **short}, calls=25)
     exercise = replace(exercise, cases=lambda rng: [small] * 300)
     outcomes = probe(exercise, models.function(name), seed=1).outcomes
-    trials = [Trial(small, parts, (1, name, index)) for index, parts in enumerate(outcomes)]
+    trials = [Trial(small, parts, 1, name, index) for index, parts in enumerate(outcomes)]
     found = [[f.p for _, f in examine(exercise.model, [t]) if f.statistical] for t in trials]
     assert_valid([p_values.any_of(p_values) for p_values in found])
     assert_valid([p_values[0] for p_values in found])

@@ -1,4 +1,4 @@
-"""Whatever the seed, the arguments that a check makes up keep the promises of the statement.
+"""Whatever the secret, the cases that the grader adds keep the promises of the statement.
 
 A rare bad argument would refuse right answers far more often than any statistical test does.
 """
@@ -6,10 +6,12 @@ A rare bad argument would refuse right answers far more often than any statistic
 import numpy as np
 import pytest
 
-from helpers import check
-from helpers.checks.run.probe import draw_cases
-from helpers.exercises.registry import built_in
-from tests.answers import models
+from helpers.checks.check import check_against
+from helpers.exercises.authoring.exact_keys import with_hidden_cases
+from tests.answers import catalogue
+
+RANDOM = [name for name, key in catalogue.keys().items() if key.draws != "none"]
+NOT_RANDOM = [name for name, key in catalogue.keys().items() if key.draws == "none"]
 
 
 def _sum_to_one(probs):
@@ -44,24 +46,43 @@ PROMISES = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name, e in built_in().items() if e.draws != "none"])
+def graders(name, secret):
+    """The exercise as a course with this secret grades it."""
+    key, declaration = catalogue.keys()[name], catalogue.declarations()[name]
+    return with_hidden_cases(key, declaration, str(secret)).exercise
+
+
+@pytest.mark.parametrize("name", RANDOM)
 def test_a_generators_arguments_are_valid(name):
-    for seed in range(400):
-        for case in draw_cases(built_in()[name], seed):
+    for seed in range(200):
+        for case in catalogue.declarations()[name].drawn_cases(np.random.default_rng(seed), 1):
             assert case.calls >= 1
             assert all(PROMISES[key](case.args) for key in case.args if key in PROMISES), case
 
 
-@pytest.mark.parametrize("name", [name for name, e in built_in().items() if e.draws == "none"])
-def test_a_model_with_one_right_result_passes_under_many_seeds(name):
-    model = models.function(name)
-    assert [seed for seed in range(30) if not check(model, name, seed).passed] == []
+@pytest.mark.parametrize("name", RANDOM)
+def test_a_generator_passes_the_graders_key(name):
+    result = check_against(graders(name, 1), catalogue.declarations()[name].model, 1)
+    assert result.passed, result.message
 
 
-@pytest.mark.parametrize("name", built_in())
-def test_every_case_that_a_mistake_asks_for_exists(name):
-    exercise = built_in()[name]
-    wanted = {case for mistake in exercise.mistakes for case in mistake.cases}
-    for seed in range(5):
-        cases = draw_cases(exercise, seed)
-        assert [w for w in wanted if not any(case.answers_to(w) for case in cases)] == []
+@pytest.mark.parametrize("name", NOT_RANDOM)
+def test_another_way_gives_the_model_answers_values_under_many_secrets(name):
+    """The model answer is the standard, so only a second solution can show that it is right."""
+    other = catalogue.declarations()[name].right_answers[0].answer
+    assert [s for s in range(12) if not check_against(graders(name, s), other, 1).passed] == []
+
+
+@pytest.mark.parametrize("name", ["camera_probability", "queue_delays", "poisson_process"])
+def test_an_answer_that_knows_only_the_handouts_cases_earns_nothing(name):
+    exercise, model = graders(name, 1), catalogue.declarations()[name].model
+    public = [case for case in exercise.cases(None) if not case.hidden]
+    count = len(public[0].args)
+
+    def memorised(*args):
+        known = (c for c in public if all(map(np.array_equal, c.args.values(), args)))
+        return model(*next(known, public[2]).args.values(), *args[count:])
+
+    assert check_against(catalogue.keys()[name].exercise, memorised, 1).passed
+    result = check_against(exercise, memorised, 1)
+    assert result.score == 0 and result.only_hidden

@@ -1,13 +1,16 @@
 """The tests of an estimator keep their level with only a variance known, and notice faults."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from helpers.checks.exercise import Exercise
 from helpers.checks.run.probe import probe
 from helpers.checks.stats.findings import LEVEL
 from helpers.checks.stats.judge import judge
-from helpers.exercises import estimators
+from helpers.exercises import estimators, samplers
 from tests.answers import nothing
 from tests.checks.test_calibration import TRIALS, assert_valid
 
@@ -57,14 +60,17 @@ def test_a_small_bias_and_a_little_extra_noise_are_noticed():
     assert estimators.too_spread(x + 5, 1) > LEVEL
 
 
-GROWTH = estimators.estimator(
+GROWTH = Exercise(
     "growth_values",
-    truth=lambda k: np.expm1(k) / k,
-    bound=lambda k: 0.1 * k**2,
-    settings=lambda rng: [{"k": 1.0}, {"k": 0.5}],
+    lambda rng: [
+        replace(case, exact=(np.expm1(k := case.args["k"]) / k, 0.1 * k**2))
+        for case in samplers.sized_cases(rng, [{"k": 1.0}, {"k": 0.5}], 20_000)
+    ],
+    estimators.estimator().claims,
+    estimators.CRITERIA,
     hints=(),
-    mistakes=[estimators.averages_instead("summed", "Halve it.", lambda k: 2 * np.expm1(k) / k)],
-    total=20_000,
+    draws="any",
+    returns={"the values": 1},
 )
 
 
@@ -87,7 +93,7 @@ def test_an_estimator_within_the_bound_passes():
         (lambda k, u: 1e6 * (u - 0.5), ["too_noisy"], 0),
         (lambda k, u: 0 * u + np.expm1(k) / k, ["not_random"], 0),
         (lambda k, u: 0 * u, ["always_zero"], 0),
-        (lambda k, u: 2 * _paired(k, u), ["summed"], 0),
+        (lambda k, u: 2 * _paired(k, u), ["scaled"], 0),
         (lambda k, u: 1.01 * _paired(k, u), [], 0),
         (lambda k, u: _paired(k, u.repeat(2)[: len(u)]), ["dependent_draws"], 0.9),
         (lambda k, u: _paired(k, (u.argsort() + u[::-1]) / len(u)), ["too_regular"], 0.9),

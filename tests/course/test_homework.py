@@ -38,7 +38,7 @@ def test_the_list_has_everything_that_is_graded():
     answers = {
         editions.grade_id(c) for c in cells if c.metadata.get("nbgrader", {}).get("solution")
     }
-    assert listed == answers - {*FUNCTIONS.values()} | {*FUNCTIONS} > registry.built_in().keys()
+    assert listed == answers - {*FUNCTIONS.values()} | {*FUNCTIONS} > registry.installed().keys()
 
 
 def test_each_question_stands_alone_and_gives_nothing_away():

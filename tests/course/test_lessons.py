@@ -12,10 +12,13 @@ from scipy import stats
 from benchmarks.lessons import CLAIMS
 from helpers.course import editions
 from helpers.exercises import registry
+from helpers.keys import files
 from tests import released
 
 STEMS = sorted(path.stem for path in editions.SOLUTIONS.glob("*.ipynb"))
-SETS = [f"{editions.HOMEWORK}/{stem}" for stem in registry.problem_sets()]
+SETS = sorted(
+    f"{editions.HOMEWORK}/{path.stem}" for path in editions.SOLUTIONS.glob("homework/*.ipynb")
+)
 NUMBER = r"\d+\.\d+"
 
 # "Law" is kept for the results that bear the name.
@@ -55,15 +58,19 @@ def first_release(tmp_path_factory):
     return released.unpack(tmp_path_factory.mktemp("released")) / "notebooks"
 
 
+def keyed(stem):
+    return list(files.read(editions.NOTEBOOKS / f"{stem}.keys"))
+
+
 def test_the_course_is_whole():
-    assert [stem for stem in registry.units() if stem[0].isdigit()] == STEMS
-    assert len(STEMS) == 20 and len(registry.built_in()) >= 56
+    assert sum(len(keyed(stem)) for stem in [*STEMS, *SETS]) == len(registry.installed()) >= 137
+    assert len(STEMS) == 20 and len(SETS) == 9
 
 
 @pytest.mark.parametrize("stem", STEMS)
 def test_each_exercise_is_set_for_the_points_that_it_says(stem):
     points = editions.exercise_points(editions.read(editions.SOLUTIONS / f"{stem}.ipynb"))
-    assert list(points) == [exercise.name for exercise in registry.units()[stem]]
+    assert list(points) == keyed(stem)
     stated = re.findall(r"### Exercise \d: .*\((\d) points?\)", "\n".join(tagged(stem, "exercise")))
     assert list(map(float, stated)) == list(points.values())
     assert len(tagged(stem, editions.SOLUTION_NOTE)) == len(points)
@@ -77,7 +84,7 @@ def test_a_unit_has_all_its_parts(stem):
     for words in ("You will learn to", "Before you start:", "Time:"):
         assert words in cells(stem)[0].source
     assert cells(stem)[-2].source.startswith("## Summary")
-    assert len(registry.units()[stem]) >= 4
+    assert len(keyed(stem)) >= 4
     assert any("show.explore(" in cell.source for cell in cells(stem))
     assert sum(c.cell_type == "markdown" and bool(editions.grade_id(c)) for c in cells(stem)) == 1
     assert len(tagged(stem, "clicker")) >= 2
@@ -92,7 +99,7 @@ def test_a_problem_set_has_a_personal_problem_and_ends_in_a_study(stem):
     points, short = editions.exercise_points(notebook), name.split("_")[0]
     personal = editions.personal_problems(notebook)
     assert personal and {assignment for _, assignment in personal.values()} == {short}
-    shared = [exercise.name for exercise in registry.problem_sets()[name]]
+    shared = keyed(stem)
     assert [name for name in points if name not in personal] == shared
     stated = re.findall(r"^#+ .*\((\d) points?\)", "\n".join(tagged(stem, "exercise")), re.M)
     assert list(map(float, stated)) == [*points.values(), 2, 3] and sum(points.values()) == 15

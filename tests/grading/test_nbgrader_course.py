@@ -11,9 +11,9 @@ import pytest
 from nbformat import v4
 from nbgrader.api import Gradebook
 
+from helpers.grading import gradescope
 from helpers.grading.book import store
 from helpers.grading.desk import guide, marks
-from helpers.grading.lms import gradescope
 from tests.grading import nbgrader_class as made_up
 from tests.grading.nbgrader_class import CLASS, RIGHT, SOURCE, cell, worked, write
 from tests.grading.test_own_units import EXERCISES

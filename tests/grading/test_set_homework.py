@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
+from helpers.grading import gradescope
 from helpers.grading.download.files import File
 from helpers.grading.intake.candidates import examine
-from helpers.grading.lms import gradescope
 from helpers.grading.notebook.units import solved_units
 from tests.grading.drafts import CAMERA, EXERCISES, GAPS, RIGHT, UNIT, WRITTEN, Draft
 from tests.grading.tools import simcourse, table

@@ -1,23 +1,24 @@
 """What an author can declare, what they are told if it cannot work, and how sharp it is."""
 
 import doctest
-import gzip
+import io
 import random
 import time
+import zipfile
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from helpers import check, hint
+from helpers.checks.check import check_against
 from helpers.errors import UsageError
 from helpers.exercises import estimate, exercise, number
 from helpers.exercises.authoring import confirming, declaring, making, sampling, sharpness
 from helpers.exercises.authoring.declaring import DECLARED
 from helpers.exercises.authoring.making import Maker
 from helpers.exercises.authoring.nearby import nearby
-from helpers.checks.check import check_against
-from helpers.keys.key import KeyFile
+from helpers.keys.files import to_bytes
 
 CASES = [{"rate": 2.0, "count": 3}, {"rate": 0.4, "count": 2}]
 
@@ -168,7 +169,9 @@ def test_a_number_is_not_given_away():
     assert check(120.001, "mean").advice == ["That is the median."]
     assert check(..., "mean").verdict == "not answered yet"
     assert "should be a single number" in check("123.4567", "mean").message
-    stored = gzip.decompress(KeyFile("", {"mean": confirm("mean")}).to_bytes()).decode()
+    stored = (
+        zipfile.ZipFile(io.BytesIO(to_bytes({"mean": confirm("mean")}))).read("mean.json").decode()
+    )
     assert "123.4" not in stored + check(5.0, "mean").card()["text/html"]
 
 
@@ -196,7 +199,7 @@ def test_a_table_of_the_handouts_results_fails_the_graders_key():
 
     assert check(table, "chance").passed
     result = check_against(confirm("chance", "secret").exercise, table)
-    assert not result.passed and all(case.startswith("nearby") for case in result.cases)
+    assert not result.passed and result.only_hidden
 
 
 def endless(x, rng):

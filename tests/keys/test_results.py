@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from helpers.checks.check import check_against
 from helpers.exercises.authoring.declaration import Declaration
 from helpers.exercises.authoring.making import Maker
-from helpers.checks.check import check_against
-from helpers.keys.key import KeyFile, parsed
+from helpers.keys.files import parsed, to_bytes
 
 
 def arrivals(x, rng):
@@ -164,18 +164,18 @@ FORMS = {
 }
 
 
-def exercise_of(model, cases=({"x": 2.0},), calls=1500, mendable=False):
+def exercise_of(model, cases=({"x": 2.0},), calls=1500, strict=False):
     """By way of the file that a handout holds. The search for a mending edit takes seconds."""
     key = Maker(Declaration("mine", "exercise", model, cases, calls=calls)).key
-    exercise = parsed(KeyFile("", {"mine": key}).to_bytes()).keys["mine"].exercise
-    return replace(exercise, mendable=mendable)
+    exercise = parsed(to_bytes({"mine": key}))["mine"].exercise
+    return replace(exercise, strict=mendable)
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_it_is_judged_by_its_distribution(form):
     model, right, wrong, words = FORMS[form]
     calls = 300 if form == "a DataFrame" else 1500
-    exercise = exercise_of(model, calls=calls, mendable=form == "the global generators")
+    exercise = exercise_of(model, calls=calls, strict=form == "the global generators")
     assert check_against(exercise, right, seed=1).message.startswith("mine: passed")
     result = check_against(exercise, wrong, seed=1)
     assert (result.passed, result.score) == (False, 0) and words in result.message

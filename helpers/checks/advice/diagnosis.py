@@ -43,7 +43,13 @@ def causes(
         return [Cause(mistake.name, mistake.advice)]
     if failed and not failed[0].statistical and failed[0].cause:
         return [failed[0].cause]
-    if failed and not errors and (edit := result_edits.that_passes(exercise, trials)):
+    unused = any(cause.name == "argument_unused" for cause in in_code)
+    if (
+        failed
+        and not errors
+        and not unused
+        and (edit := result_edits.that_passes(exercise, trials))
+    ):
         return [edit]
     # A wrong distribution can also fail a test of dependence, so no other test may have failed.
     tested = [finding.cause for finding in failed]

@@ -72,8 +72,6 @@ class Book:
         wanted |= {
             f"source/{unit.name}/{name}": path.read_bytes() for name, path in unit.files.items()
         }
-        if unit.key_file:
-            wanted[course.keys_path(unit.name).relative_to(course.root).as_posix()] = unit.key_file
         self._require_unedited(wanted)
         if self.available(unit.name) is not None and all(
             course.state.staged.get(name) == digest([raw]) and (course.root / name).is_file()

@@ -30,7 +30,6 @@ class _Pile:
 
 def take_in(
     files: Sequence[File],
-    zipped: bool,
     known: Sequence[Unit],
     course: Course,
     units: Collection[str] = (),

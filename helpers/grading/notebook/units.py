@@ -271,7 +271,6 @@ def solved_units(own: Path | None) -> dict[str, Unit]:
                 f"{unit.homework}, so their submissions cannot be told apart. Make each with "
                 "`simcourse homework`, under its own name."
             )
-    load_exercises(units.values())
     return units
 
 

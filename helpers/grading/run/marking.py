@@ -95,6 +95,7 @@ class Marker:
             folder=str(folder.resolve()) if folder else "",
             own=str(unit.folder.resolve()) if unit.has_own_exercises else "",
             keys=unit.keys_to_call,
+            declared=list(unit.keys) if keys_named_in(unit.source) else [],
             problems=_choose_problems(cells, unit, marked),
             whole=bool(unit.notebooks),
             memory=self.memory,

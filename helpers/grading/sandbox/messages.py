@@ -44,7 +44,7 @@ class Job:
               which it is. A run with any of these ends once it has probed them.
     problems: for each personal problem, its kind, its assignment and the student's login.
     hidden:   the indices of the cells that hold hidden tests.
-    keys:     the fields of the key of each declared exercise.
+    keys:     the fields of each exercise's key; `declared` lists those that the notebook loads.
     whole:    whether every cell is run whole, in IPython, up to its first error, as nbgrader does.
     mend:     whether to look for an edit that makes each answer pass, to word the advice.
     memory:   how many bytes the process may grow by.
@@ -67,6 +67,7 @@ class Job:
     moments: dict[str, list[int]] = field(default_factory=dict)
     problems: dict[str, list[str]] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)
+    declared: list[str] = field(default_factory=list)
     hidden: list[int] = field(default_factory=list)
     whole: bool = False
     mend: bool = False

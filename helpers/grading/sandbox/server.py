@@ -26,6 +26,7 @@ _Session = Callable[[IO[bytes], IO[bytes]], None]
 def _load() -> _Session:
     import IPython.display
 
+    from helpers.exercises import registry
     from helpers.grading.sandbox import outputs, session
     from helpers.problems import FUNCTIONS
 
@@ -39,6 +40,7 @@ def _load() -> _Session:
     for name in ("application", "completer", "completerlib", "logger", "magics", "oinspect"):
         import_module(f"IPython.core.{name}")
     import_module("IPython.core.magics.execution")
+    registry.installed()  # a student's own cells may check against the keys that they were given
     return session.run
 
 

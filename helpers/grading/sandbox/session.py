@@ -40,9 +40,9 @@ def run(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
     job = messages.Job(**messages.receive(incoming)[0])
     if job.own:
         registry.load_own(Path(job.own))
-    # The keys that judge the answers stay outside, so a check in a student's cell has none.
+    # A sheet's own keys stay outside, so a check in a student's cell has none.
     vars(exercises)["load_keys"] = lambda notebook: None
-    for name in job.keys:
+    for name in job.declared:
         registry.offer(name, _no_key)
     os.chdir(job.folder)
     os.environ["HOME"] = os.environ["TMPDIR"] = tempfile.tempdir = job.scratch

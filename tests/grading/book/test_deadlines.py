@@ -97,7 +97,7 @@ class Term:
         terms = Terms.read(None, due, due and "10", [extension] if extension else [], times, zone)
         if download:
             with files.listing(download, course.root) as listed:
-                attempts.take_in(listed, True, [self.unit], course)
+                attempts.take_in(listed, [self.unit], course)
         said = terms.checked(course, [UNIT], ()).enter(self.book, [UNIT])
         for record in course.records():
             if not self.book.has(record):

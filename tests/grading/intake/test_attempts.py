@@ -49,7 +49,7 @@ def take(tmp_path, known):
             os.utime(download / name, (number * 60, number * 60))
         out = tmp_path / "course"
         with files.listing(download, out) as listed, store.opened(out, create=True) as course:
-            fates = attempts.take_in(listed, as_zip, known, course)
+            fates = attempts.take_in(listed, known, course)
             records = {(record.student, record.unit): record for record in course.records()}
         assert len(fates) == len(listed)
         return records, {fate.file: fate.use for fate in fates}

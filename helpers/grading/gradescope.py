@@ -51,6 +51,7 @@ def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path |
     name = editions.named([unit_name], known)[0]
     seed = store.state_of(course).seed if course else secrets.token_hex(32)
     stored = store.Course(course, store.State()).keys_path(name) if course else None
+    load_exercises([known[name]])
     unit = known[name].with_keys(seed, stored)
     if unit.own:
         with launcher([unit.folder]) as sandbox:
@@ -61,7 +62,7 @@ def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path |
     members[f"unit/{unit.name}.ipynb"] = editions.text(_with_tests(unit)).encode()
     members["seed.txt"] = seed.encode()
     for name in _SCRIPTS:
-        script = resources.files("helpers.grading.lms").joinpath(f"templates/{name}")
+        script = resources.files("helpers.grading").joinpath(f"templates/{name}")
         members[name] = script.read_text("utf-8").encode()  # with the line endings of Unix
     files.create({path: _zipped(members)}, private=True)
     return unit.name
@@ -127,9 +128,7 @@ def _take_in(folder: Path, unit: Unit, scratch: Path) -> Record | None:
     """The notebook that counts and the files beside it, as `grade` finds them in one's folder."""
     course = store.Course(scratch, store.State())
     with listing(folder, scratch) as listed:
-        attempts.take_in(
-            listed, False, [unit], course, [unit.name], Owner("", "student", "student")
-        )
+        attempts.take_in(listed, [unit], course, [unit.name], Owner("", "student", "student"))
     return course.find("student", unit.name)
 
 

@@ -19,5 +19,5 @@ fi
 .venv/bin/python -m pip install --quiet --upgrade pip
 .venv/bin/python -m pip install --quiet --requirement requirements.txt
 # Fail now if anything is missing, and build Matplotlib's list of fonts once for all submissions.
-.venv/bin/python -c 'import matplotlib.pyplot, helpers.grading.lms.gradescope'
+.venv/bin/python -c 'import matplotlib.pyplot, helpers.grading.gradescope'
 .venv/bin/python -m compileall -q helpers

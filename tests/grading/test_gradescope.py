@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from helpers.grading.lms import gradescope
+from helpers.grading import gradescope
 from helpers.grading.sandbox import consent
 from tests.grading.drafts import CAMERA, GAPS, RIGHT, Draft
 from tests.grading.tools import run, simcourse
