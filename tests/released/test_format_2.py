@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.grading.drafts import UNIT
+from tests.grading.drafts import UNIT, Draft
 from tests.grading.tools import feedback, simcourse, table
 from tests.released import unpack
 
@@ -70,3 +70,37 @@ def test_its_student_edition_is_rebuilt_unless_it_was_worked_in(term):
     assert worked.read_bytes() == answered
     simcourse(*build, term / "editions")
     assert "WEIBULL" in (term / "editions" / solution.name).read_text("utf-8")
+
+
+DECLARED = """
+from helpers.exercises import SolutionNotebook
+
+notebook = SolutionNotebook(__file__)
+notebook.exercise("sample_weibull", [{"shape": 2.0, "scale": 3.0, "size": 500}], calls=100)
+notebook.exercise("breakdowns", [{"horizon": 4.0}], calls=2000)
+"""
+
+
+def test_a_folder_that_used_an_exercise_built_by_hand_keeps_its_marks(tmp_path):
+    def scores():
+        return {(row["student"], row["score"]) for row in table(course / "grades.csv")}
+
+    term = unpack(tmp_path, "v2_by_hand")
+    course, before = term / "course", {("made_up_right", "4"), ("made_up_wrong", "2")}
+    words = "--out", course, "--solutions", term / "mine"
+    (term / "week7").mkdir()
+    Draft.perfect().save(term / "week7/made_up_other.ipynb")
+    simcourse("grade", term / "week7", *words)
+    assert scores() == before | {("made_up_other", "10")}
+
+    said = simcourse("grade", term / "week15", *words, "--units=15", "--regrade", status=2)
+    assert "CHANGELOG.md" in said
+    simcourse("mark", course, "--update")
+    assert scores() > before
+
+    (term / "mine/wear_exercises.py").unlink()
+    (term / "mine/15_wear_exercises.py").write_text(DECLARED)
+    lesson = (term / "mine/15_wear.ipynb").read_text("utf-8")
+    (term / "mine/15_wear.ipynb").write_text(lesson.replace("import wear_exercises", ""), "utf-8")
+    assert "2 marked in this run" in simcourse("grade", term / "week15", *words)
+    assert scores() > before
