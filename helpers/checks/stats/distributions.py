@@ -16,6 +16,7 @@ from helpers.checks.report import comparison, words
 from helpers.checks.run.observation import Cause
 from helpers.checks.stats import p_values
 from helpers.checks.stats.findings import LEVEL, Demo, Finding, Picture, Poolable
+from helpers.checks.stats.relations import CUT_TO_WHOLE
 
 DEPENDENT = Cause(
     "dependent_draws",
@@ -86,6 +87,10 @@ class Follows(Poolable):
         )
         if len(u) == 0:
             return
+        repeats = 1.0 if comparison.is_discrete(self.law) else p_values.repeats(self.values)
+        if repeats <= LEVEL and np.ptp(self.values) > 1 and not np.any(self.values % 1):
+            text = f"all of your {self.what} are whole numbers."
+            yield Finding(self.criterion, False, lambda: text, self.picture, CUT_TO_WHOLE)
         self.uniforms, self.p = u, p_values.uniform_law(u)
         if comparison.is_discrete(self.law):
             self.p = p_values.any_of(
@@ -93,9 +98,13 @@ class Follows(Poolable):
             )
         yield Finding(self.criterion, self.p, self.explain, self.picture, demo=self.demo)
         if not comparison.is_discrete(self.law):
-            p = p_values.repeats(self.values)
             yield Finding(
-                self.criterion, p, self._explain_repeats, self.picture, REPEATS, self._show_repeats
+                self.criterion,
+                repeats,
+                self._explain_repeats,
+                self.picture,
+                REPEATS,
+                self._show_repeats,
             )
         if self.ordered and len(u) >= 2 * _FEWEST:
             yield from self._dependence(

@@ -5,7 +5,7 @@ import numpy as np
 from helpers.checks.run.observation import Cause
 
 _ENDS = "Check where your loop or your slice starts and stops."
-_CUT = Cause(
+CUT_TO_WHOLE = Cause(
     "cut_to_whole",
     "Your values are cut to whole numbers. Look for `int` or `//`, or for an array that was made "
     "from whole numbers, which silently cuts whatever is stored in it.",
@@ -38,5 +38,5 @@ def relation(seen: np.ndarray, wanted: np.ndarray) -> Cause | None:
             if same(mine, right):
                 return Cause(name, f"Your list {text}")
         if same(seen, np.trunc(wanted)):
-            return _CUT
+            return CUT_TO_WHOLE
     return _ROUNDED if any(same(seen, wanted.round(digits)) for digits in range(2, 7)) else None
