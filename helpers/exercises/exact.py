@@ -21,6 +21,8 @@ class ExactTest:
     returns:    each returned value's name and number of dimensions; two or more make a tuple.
     may_ignore: arguments that a right answer can do without, although the model answer reads them.
     reuses_seeds: a right answer may start two generators from one seed, for common random numbers.
+    tolerance:  the relative error that the claims allow in a result that is not random, if it is
+                more than rounding error. A wrong variant is then recognised to that accuracy.
     """
 
     claims: Model
@@ -28,6 +30,7 @@ class ExactTest:
     returns: Mapping[str, int]
     may_ignore: Sequence[str] = ()
     reuses_seeds: bool = False
+    tolerance: float | None = None
 
 
 def same_values(
@@ -40,7 +43,8 @@ def same_values(
     shares = {criterion.name for criterion in criteria}
     rest = next(iter(shares)) if len(shares) == 1 else EVERYTHING
     names = [(name if name in shares else rest, name) for name in returns]
-    return ExactTest(partial(equal_values, names, tolerance), criteria, returns)
+    loose = tolerance if tolerance > 1e-6 else None
+    return ExactTest(partial(equal_values, names, tolerance), criteria, returns, tolerance=loose)
 
 
 def equal_values(names: Sequence[tuple[str, str]], tolerance: float, run: Run) -> Iterator[Claim]:

@@ -58,7 +58,7 @@ class Key:
     """`results` holds what the model answer gave in each case: counts, values, or a digest.
 
     A key of the kind "exact" has the `claims`, `criteria` and `returns` of an author's test. Its
-    `results` are what that test needs to know, and it has no `form` or `channels`.
+    `results` are what that test needs to know, its `tolerance` is relative, and it has no `form`.
 
     statistics: the author's own figures, each with the names of the arguments that it takes. Their
                 channels are the last, and the last `invariants` of them must always be 1.
@@ -194,8 +194,8 @@ class Key:
         if self.kind == "number":
             return float(self._is_number(wanted[0], seen[0]).truth)
         if self.draws == "none":
-            tolerance = self.tolerance or 0
-            return float(all(signatures.same_values(wanted[i], seen[i], tolerance) for i in seen))
+            slack = (0, self.tolerance or 0) if self.kind == "exact" else (self.tolerance or 0, 0)
+            return float(all(signatures.same_values(wanted[i], seen[i], *slack) for i in seen))
         figures, fit = sum(map(signatures.size, wanted.values())), np.inf
         for at, parts in seen.items():
             if (fit := min(fit, figures * signatures.p_value(wanted[at], parts))) < level:

@@ -44,9 +44,11 @@ def of_values(parts: Sequence[Returned]) -> list[list[float]]:
     return found
 
 
-def same_values(signature: Any, parts: Sequence[Returned], tolerance: float) -> bool:
+def same_values(
+    signature: Any, parts: Sequence[Returned], absolute: float, relative: float
+) -> bool:
     seen, wanted = np.array(of_values(parts)), np.array(signature)
-    slack = 2e-7 * wanted[:, 2:] + tolerance * wanted[:, :1] + 1e-12
+    slack = max(relative, 2e-7) * wanted[:, 2:] + absolute * wanted[:, :1] + 1e-12
     return bool(np.all(seen[:, 0] == wanted[:, 0]) and np.all(np.abs(seen - wanted) <= slack))
 
 
@@ -71,18 +73,20 @@ def _columns(parts: Sequence[Returned]) -> Iterator[_Column]:
 
 
 def _figures(column: _Column, centre: float, scale: float, calls: int, tried: int) -> np.ndarray:
-    """A row for each figure, with its value in each call. All lie between -1 and 1.
+    """A row for each figure, with its value in each call. Most lie between -1 and 1.
 
     Which figures are worked out depends on how many calls an answer is `tried` with.
     """
     (values, owners), many, several = column, tried >= _MANY_CALLS, tried >= _SEVERAL_CALLS
+    if owners is None and not many:  # a bounded figure could not show a difference in so few calls
+        return np.array([(values - centre) / scale])
     u = (values - centre) / (np.abs(values - centre) + scale)
     square = u * u
     rows: list[np.ndarray] = [u, square, square * u, square * square]
     if many:
         rows += [np.abs(values) < _ROUNDING * scale, values < -_ROUNDING * scale]
     if owners is None:
-        return np.array(rows[: 6 if many else 1])
+        return np.array(rows)
     rows.append(u * np.roll(u, 1) * (np.diff(owners, prepend=-1) == 0))
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     found = np.zeros((len(rows) + 4 * several, calls))

@@ -28,6 +28,7 @@ def make(declaration: Declaration, seed: int, hidden: Sequence[Any]) -> Key:
         may_use=list(declaration.may_use),
         may_ignore=[*test.may_ignore, *declaration.unused_arguments()],
         reuses_seeds=test.reuses_seeds,
+        tolerance=test.tolerance,
         claims=declaration.packed(test.claims, [*hidden, declaration.exact]),
         criteria=[list(astuple(criterion)) for criterion in test.criteria],
         returns=dict(test.returns),
