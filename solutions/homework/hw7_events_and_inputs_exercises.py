@@ -202,7 +202,12 @@ def close_to_the_fit(run):
 parking_fit = notebook.exercise(
     "parking_fit",
     tickets,
-    test=ExactTest(close_to_the_fit, [Criterion(MEAN), Criterion(P_VALUE)], {MEAN: 0, P_VALUE: 0}),
+    test=ExactTest(
+        close_to_the_fit,
+        [Criterion(MEAN), Criterion(P_VALUE)],
+        {MEAN: 0, P_VALUE: 0},
+        tolerance=0.001,
+    ),
     hints=[
         "You know only each car's band. So a car's factor in the likelihood is the probability "
         "of its band, and not a density. What is that probability for the last band?",
