@@ -92,7 +92,7 @@ def estimates(run: Run) -> Iterator[Claim]:
         len(odd) == 0,
         lambda: (
             f"one of your intervals is centred on {words.number(odd[0], 6)}; the centre "
-            f"should be the share of the {run.runs} runs in which the event happened."
+            f"should be the proportion of the {run.runs} runs in which the event happened."
         ),
     )
     if len(odd):
