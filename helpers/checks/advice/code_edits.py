@@ -1,4 +1,4 @@
-"""The small edits that would undo a beginner's slip, made one at a time to a function's source.
+"""The small edits that would undo a beginner's mistake, made one at a time to a function's source.
 
 Nothing here says that an edit is needed. `search` names one only if the answer then passes.
 """
@@ -60,6 +60,10 @@ def _but(node: Any, **fields: Any) -> Any:
     changed = copy(node)
     vars(changed).update(fields)
     return changed
+
+
+def _parsed(expression: str) -> ast.expr:
+    return ast.parse(expression, mode="eval").body
 
 
 def _called(node: ast.AST) -> str:
@@ -132,6 +136,12 @@ def _arguments(node: ast.AST) -> Iterator[Change]:
     if len(args) > 1:
         why = "two values should be one argument, in brackets of their own."
         yield "shape_needs_brackets", why, _but(node, args=[ast.Tuple(args, ast.Load())])
+    if "lognorm" in ast.unparse(node.func) and "loc" in named and "scale" not in named:
+        why = "`loc` shifts the values. The mean of their logarithm goes in `scale`, as exp(mu)."
+        keywords = list(node.keywords)
+        at = named.index("loc")
+        keywords[at] = ast.keyword("scale", _parsed(f"np.exp({ast.unparse(keywords[at].value)})"))
+        yield "scipy_parameters", why, _but(node, keywords=keywords)
     for name in _KEYWORDS if args and isinstance(node.func, ast.Attribute) else ():
         if name not in named and ast.unparse(node.func).startswith(("rng.", "stats.")):
             why = "an argument without its name is taken for another parameter."
@@ -255,6 +265,17 @@ def _of_one(node: ast.stmt) -> Iterator[_Rewrite]:
             why = "the search goes on after it has found what it was looking for."
             stopping = _but(node, body=[*body, ast.Break()])
             yield "missing_break", why, "with `break` after that line", body[-1], [stopping]
+        case ast.Expr(value):
+            why = "a value is worked out and then thrown away, so no variable changes."
+            for assignment in _assignments(value):
+                how = f"with `{assignment}` there"
+                yield "result_not_kept", why, how, node, ast.parse(assignment).body
+    if isinstance(node, (ast.For, ast.While)):
+        why = "the variable starts afresh in every pass of the loop, so only the last pass counts."
+        for line in node.body:
+            if isinstance(line, ast.Assign):
+                shorter = _but(node, body=[other for other in node.body if other is not line])
+                yield "reset_in_loop", why, "if that line is before the loop", line, [line, shorter]
     if isinstance(node, (ast.For, ast.While, ast.If)):
         part = "orelse" if node.orelse else "body"
         *rest, last = getattr(node, part)
@@ -262,6 +283,19 @@ def _of_one(node: ast.stmt) -> Iterator[_Rewrite]:
             why = "the line is inside the loop or the `if` above it, and should come after it."
             how = "if that line is indented one step less"
             yield "wrong_indentation", why, how, last, [_but(node, **{part: rest}), last]
+
+
+def _assignments(value: ast.expr) -> Iterator[str]:
+    """The assignments that may have been meant by an expression on a line of its own."""
+    match value:
+        case ast.Compare(ast.Name() | ast.Subscript() as target, [ast.Eq()], [new]):
+            yield f"{ast.unparse(target)} = {ast.unparse(new)}"
+        case ast.BinOp(ast.Name() | ast.Subscript() as target):
+            yield f"{ast.unparse(target)} = {ast.unparse(value)}"
+        case ast.Call(ast.Attribute(ast.Name(name))) if name not in ("np", "numpy"):
+            yield f"{name} = {ast.unparse(value)}"
+        case ast.Call(_, [ast.Name(name), *_]) if _called(value) != "print":
+            yield f"{name} = {ast.unparse(value)}"
 
 
 def _of_two(node: ast.stmt, after: ast.stmt) -> Iterator[_Rewrite]:
@@ -301,7 +335,7 @@ def each_edit(tree: ast.AST) -> Iterator[Edit]:
 
 
 def _does_nothing(node: ast.AST) -> bool:
-    """An edit that only switches a line off may pass, but it has not found that line's slip."""
+    """An edit that only switches a line off may pass, but it has not found that line's mistake."""
     return isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == ast.unparse(node.value)
 
 

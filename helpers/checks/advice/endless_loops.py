@@ -4,9 +4,9 @@ A slow call and an endless one look alike from outside. So the call is made agai
 to see whether a `while` loop goes round and round with no effect on what decides its end.
 """
 
+import ast
 import sys
 import zlib
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import BuiltinFunctionType, FrameType, ModuleType, NoneType, WrapperDescriptorType
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.advice.bytecode import Listing, Loop, place
+from helpers.checks.advice.source import nodes_at, place, variables
 from helpers.checks.report import words
 from helpers.checks.run.observation import Cause
 
@@ -45,59 +45,85 @@ def _fingerprint(value: Any) -> Any:
     )
 
 
-def _deciders(loop: Loop, frame: FrameType) -> _Values:
-    scope = frame.f_globals | dict(frame.f_locals)
-    prints = {name: _fingerprint(scope.get(name)) for name in loop.deciders}
-    return {name: value for name, value in prints.items() if value is not None}
+def _exit_variables(loop: ast.While) -> list[str]:
+    """The variables that decide whether the loop ends."""
+    inside = list(ast.walk(loop))
+    tests: list[ast.AST] = [loop.test]
+    if any(isinstance(node, ast.Break | ast.Return | ast.Raise | ast.Yield) for node in inside):
+        tests += [node.test for node in inside if isinstance(node, ast.If | ast.While)]
+        tests += [node for node in inside if isinstance(node, ast.Try | ast.Match)]
+    return [use.id for test in tests for use in variables(test)]
 
 
-class Suspects:
-    """The `while` loops that the student's `frames` were in when they were stopped."""
+class WatchedLoop:
+    """A `while` loop that `frame` was in when it was stopped, and its passes in the replay."""
 
-    def __init__(self, frames: list[tuple[FrameType, int]]) -> None:
-        self.at_the_stop = {
-            (frame.f_code, loop): _deciders(loop, frame)
-            for frame, offset in frames[-5:]
-            for loop in Listing(frame.f_code).while_loops()
-            if offset in loop.offsets
-        }
-        self.passes: dict[Any, list[_Values]] = defaultdict(list)
+    def __init__(self, frame: FrameType, node: ast.While) -> None:
+        self.code, self.node, self.names = frame.f_code, node, _exit_variables(node)
+        self.at_the_stop = self._values(frame)
+        self.passes: list[_Values] = []
 
-    @contextmanager
-    def tracing(self) -> Iterator[None]:
-        """Notes the deciding variables at the top of each pass, and raises `Enough` in time."""
-        codes = {code for code, _ in self.at_the_stop}
+    def _values(self, frame: FrameType) -> _Values:
+        scope = frame.f_globals | dict(frame.f_locals)
+        prints = {name: _fingerprint(scope.get(name)) for name in self.names}
+        return {name: value for name, value in prints.items() if value is not None}
 
-        def trace(frame: FrameType, event: str, arg: Any) -> Callable[..., Any] | None:
-            for key in self.at_the_stop:
-                code, loop = key
-                if event == "call" and code is frame.f_code:
-                    self.passes.pop(key, None)
-                elif code is frame.f_code and frame.f_lineno == loop.line:
-                    self.passes[key].append(_deciders(loop, frame))
-                    if len(self.passes[key]) >= _MOST_PASSES:
-                        raise Enough
-                elif code is frame.f_code and frame.f_lasti not in loop.offsets:
-                    self.passes.pop(key, None)
-            return trace if frame.f_code in codes else None
-
-        tracer = sys.gettrace()
-        sys.settrace(trace)
-        try:
-            yield
-        finally:
-            sys.settrace(tracer)
+    def see(self, frame: FrameType, event: str) -> None:
+        """Notes the variables at the top of each pass, and starts afresh outside the loop."""
+        line, first = frame.f_lineno, self.node.lineno
+        if event == "call" or line and not first <= line <= (self.node.end_lineno or first):
+            self.passes.clear()
+        elif line == first:
+            self.passes.append(self._values(frame))
+            if len(self.passes) >= _MOST_PASSES:
+                raise Enough
 
     def cause(self) -> Cause | None:
-        for (code, loop), last in self.at_the_stop.items():
-            recent = self.passes[code, loop][-_FEWEST_PASSES:]
-            if len(recent) < _FEWEST_PASSES:
-                continue
-            if why := _stands_still(recent, last) or _runs_away(recent, last):
-                where = place(code, loop.line)
-                advice = f"At {where}, you have a loop whose condition never becomes false. {why}"
-                return Cause("endless_loop", advice)
-        return None
+        recent, last = self.passes[-_FEWEST_PASSES:], self.at_the_stop
+        if len(recent) < _FEWEST_PASSES:
+            return None
+        if not (why := _stands_still(recent, last) or _runs_away(recent, last)):
+            return None
+        where = place(self.code, self.node.lineno)
+        advice = f"At {where}, you have a loop whose condition never becomes false. {why}"
+        for node in ast.walk(self.node):
+            if _discards_a_value(node) and any(use.id in last for use in variables(node)):
+                advice += f" The result of `{ast.unparse(node)}` is not assigned to anything."
+        return Cause("endless_loop", advice)
+
+
+def running(frames: list[tuple[FrameType, int]]) -> list[WatchedLoop]:
+    """The `while` loops that the last few frames were in at those offsets."""
+    return [
+        WatchedLoop(frame, node)
+        for frame, offset in frames[-5:]
+        for node in nodes_at(frame.f_code, offset)
+        if isinstance(node, ast.While)
+    ]
+
+
+@contextmanager
+def tracing(loops: list[WatchedLoop]) -> Iterator[None]:
+    """Shows each loop the lines that its function runs, until one of them raises `Enough`."""
+
+    def trace(frame: FrameType, event: str, arg: Any) -> Callable[..., Any] | None:
+        own = [loop for loop in loops if loop.code is frame.f_code]
+        for loop in own:
+            loop.see(frame, event)
+        return trace if own else None
+
+    tracer = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        yield
+    finally:
+        sys.settrace(tracer)
+
+
+def _discards_a_value(node: ast.AST) -> bool:
+    return isinstance(node, ast.Expr) and (
+        isinstance(node.value, ast.BinOp | ast.Compare) or ast.unparse(node).startswith("np.append")
+    )
 
 
 def _stands_still(recent: list[_Values], last: _Values) -> str:

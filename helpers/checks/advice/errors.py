@@ -1,5 +1,6 @@
 """Says where in the student's code an exception arose, and in plain words what it means there."""
 
+import ast
 import difflib
 import math
 import re
@@ -10,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.advice import code_errors
-from helpers.checks.advice.bytecode import Listing, place
 from helpers.checks.advice.error_messages import meaning_of
+from helpers.checks.advice.source import nodes_at, place
 from helpers.checks.run.observation import Cause, Failure
 
 _IMPORTS = {
@@ -43,27 +44,23 @@ def failure(error: BaseException, home: dict[str, Any], call: str) -> Failure:
     if own is None:
         return Failure("error", f"your function raised {summary}.")
     where = place(own.tb_frame.f_code, own.tb_lineno)
-    cause = _from_the_code(error, summary, own.tb_frame, own.tb_lasti) or meaning_of(summary)
+    if type(error) is NameError and error.name:
+        cause: Cause | None = _unknown_name(error.name, own.tb_frame)
+    else:
+        nodes = nodes_at(own.tb_frame.f_code, own.tb_lasti)
+        cause = (_at_node(nodes[0], summary, where) if nodes else None) or meaning_of(summary)
     if re.search(_AMBIGUOUS, summary):  # NumPy's own advice, any() or all(), is seldom the fix.
         summary = summary.partition(". Use")[0]
     return Failure("error", f"{where} raised {summary}.", cause)
 
 
-def _from_the_code(error: BaseException, summary: str, frame: FrameType, at: int) -> Cause | None:
-    """The meaning of an error whose words have several, going by the instruction that failed."""
-    listing = Listing(frame.f_code)
-    index = listing.index_at(at)
-    before, step = listing.steps[index - 1], listing.steps[index]
-    call = next((call for call in listing.calls if call.step is step), None)
-    callee = call.name if call else ""
-    if type(error) is NameError and error.name:
-        return _unknown_name(error.name, frame)
-    if step.argrepr in ("^", "^="):
-        return code_errors.caret(listing.place(step))
-    if re.search(_AMBIGUOUS, summary) and step.opname == "UNARY_NOT":
-        return Cause("and_on_arrays", "`not` works on a single value. For an array, write `~`.")
+def _at_node(node: ast.AST, summary: str, where: str) -> Cause | None:
+    """The meaning of an error whose words have several, going by the node that failed."""
+    callee = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+    if isinstance(getattr(node, "op", None), ast.BitXor):
+        return code_errors.caret(where)
     if re.search(_AMBIGUOUS, summary):
-        return _array_as_condition(callee, "OR_POP" in step.opname or before.opname == "COPY")
+        return _array_as_condition(node, callee)
     if callee in ("np.max", "np.min") and re.search("as an integer|AxisError", summary):
         return Cause(
             "max_of_two",
@@ -88,8 +85,10 @@ def _unknown_name(name: str, frame: FrameType) -> Cause:
     return Cause("unknown_name", f"Python knows nothing called `{name}` there. {advice}")
 
 
-def _array_as_condition(callee: str, joined: bool) -> Cause | None:
-    if joined:
+def _array_as_condition(node: ast.AST, callee: str) -> Cause | None:
+    if isinstance(node, ast.UnaryOp):
+        return Cause("and_on_arrays", "`not` works on a single value. For an array, write `~`.")
+    if isinstance(node, ast.BoolOp) or (isinstance(node, ast.Compare) and len(node.ops) > 1):
         return Cause(
             "and_on_arrays",
             "`and`, `or` and chains such as `a < x < b` work on single values. For arrays, write "

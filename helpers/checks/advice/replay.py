@@ -1,4 +1,4 @@
-"""Calls an answer again, to find out why it went wrong or to confirm a suspicion.
+"""Calls an answer again, to find out why it went wrong.
 
 All of this happens in the student's process. It can add to the advice, and never to the mark.
 """
@@ -6,14 +6,14 @@ All of this happens in the student's process. It can add to the advice, and neve
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from helpers.checks.advice import code_errors
-from helpers.checks.advice.bytecode import listings, place
-from helpers.checks.advice.endless_loops import Suspects
+from helpers.checks.advice import code_errors, endless_loops
+from helpers.checks.advice.source import place, with_helpers
 from helpers.checks.exercise import Case
 from helpers.checks.run.caller import Caller
 from helpers.checks.run.observation import Cause, Failure, Outcome
@@ -36,13 +36,13 @@ class Replay:
     def __init__(self, caller: Caller, function: Any, cases: list[Case]) -> None:
         self.caller, self.function, self.cases = caller, function, cases
         self.exercise = caller.exercise
-        self.code = listings(function)
+        self.code = [each.__code__ for each in with_helpers(function)]
 
-    def _again(self, function: Any = None) -> Caller:
+    def _again(self, call: int, index: int | None, watch: AbstractContextManager[Any]) -> None:
+        """Repeat a case as far as this call, which is made under `watch`."""
         watchdog = Watchdog(self.caller.watchdog.call_seconds * _BRIEF)
-        again = Caller(self.exercise, function or self.function, self.caller.seed, watchdog)
-        again.home = self.caller.home
-        return again
+        again = Caller(self.exercise, self.function, self.caller.seed, watchdog)
+        again.attempt(replace(self.cases[index or 0], calls=call + 1), index, watch)
 
     def explained(self, outcome: Outcome, index: int | None, printed: str) -> Outcome:
         """The outcome of a case, or of the audit, with a cause if one can be found."""
@@ -51,19 +51,20 @@ class Replay:
         if outcome.kind == "timeout":
             return replace(outcome, cause=self._endless_loop(outcome, index) or outcome.cause)
         if outcome.cause and outcome.cause.name == "missing_return" and self.code:
-            return replace(outcome, cause=code_errors.no_result(self.code[0], bool(printed)))
+            cause = code_errors.no_result(self.code[0], bool(printed))
+            return replace(outcome, cause=cause or outcome.cause)
         return outcome
 
     def _endless_loop(self, failure: Failure, index: int | None) -> Cause | None:
         overrun = self.caller.overrun
         if overrun is None or overrun.limit == "total":
             return None
-        suspects = Suspects([at for at in overrun.frames if at[0].f_globals is self.caller.home])
+        home = self.caller.home
+        loops = endless_loops.running([at for at in overrun.frames if at[0].f_globals is home])
         overrun.frames.clear()
-        if suspects.at_the_stop:
-            case = replace(self.cases[index or 0], calls=failure.call + 1)
-            self._again().attempt(case, index, suspects.tracing())
-        return suspects.cause()
+        if loops:
+            self._again(failure.call, index, endless_loops.tracing(loops))
+        return next((cause for loop in loops if (cause := loop.cause())), None)
 
     def _not_finite(self, parts: tuple[Any, ...], index: int) -> Outcome:
         """A failure that names the first sum to go wrong, if the output holds a nan or an inf."""
@@ -73,7 +74,7 @@ class Replay:
         first = np.isfinite(bad.values).argmin()
         call, log = int(bad.call_index[first]), _Log(self.caller.home)
         watch = np.errstate(divide="log", over="log", invalid="log", call=log)
-        self._again().attempt(replace(self.cases[index], calls=call + 1), index, watch)
+        self._again(call, index, watch)
         return Failure.not_finite(bad.values[first], log.cause, call)
 
     def causes(self) -> Iterator[Cause]:
@@ -82,13 +83,20 @@ class Replay:
             return
         own, case = self.code[0], self.cases[0]
         names = self.exercise.argument_names(case)
-        yield from code_errors.in_code(self.code)
-        taken = own.code.co_varnames[: own.code.co_argcount]
+        for code in self.code:
+            yield from code_errors.in_code(code)
+        taken = own.co_varnames[: own.co_argcount]
         misplaced = (name in names and name != wanted for name, wanted in zip(taken, names))
         if len(taken) == len(names) and any(misplaced):
-            yield code_errors.wrong_order(self.exercise.signature(case))
-        needed = [names.index(name) for name in case.args if name not in self.exercise.may_ignore]
-        yield from code_errors.unused_arguments(own, needed)
+            yield Cause(
+                "argument_order",
+                "Your `def` line has its arguments in another order than the exercise gives. They "
+                f"are passed by position, as `{self.exercise.signature(case)}`.",
+            )
+        needed = case.args.keys() - self.exercise.may_ignore
+        yield from code_errors.unused_arguments(
+            own, [a for a, b in zip(taken, names) if b in needed]
+        )
 
 
 class _Log:

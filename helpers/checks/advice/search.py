@@ -5,18 +5,16 @@ never the mark.
 """
 
 import ast
-import inspect
-import textwrap
-import tokenize
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any
 
 from helpers.checks.advice import argument_edits, code_edits
-from helpers.checks.advice.bytecode import place, with_helpers
+from helpers.checks.advice.source import definition, place, with_helpers
 from helpers.checks.exercise import Case, Exercise
 from helpers.checks.report.verdict import Verdict
 from helpers.checks.run.caller import Caller, quietly
@@ -28,7 +26,7 @@ from helpers.checks.stats.trials import passes
 # As shares of the limit on one call: the time for the search, and for one call of an edited copy.
 _SEARCH, _BRIEF = 3 / 8, 1 / 40
 # An edit is first tried on this share of a case's calls, which is enough to drop most.
-_GLANCE = 1 / 16
+_FIRST_TRY = 1 / 16
 
 
 def may_help(exercise: Exercise, observation: Observation, verdict: Verdict) -> bool:
@@ -55,9 +53,9 @@ def with_edit(
             ((i, case) for i, (case, got) in seen if not passes(exercise, seed, i, case, got)),
             (0, cases[0]),
         )
-        glance = replace(case, calls=max(round(case.calls * _GLANCE), 1))
+        short = replace(case, calls=max(round(case.calls * _FIRST_TRY), 1))
         # An edit that only changes the luck of a nearly right answer seldom passes two seeds.
-        rounds = [([(index, glance)], seed), ([(index, case)], seed), ([*enumerate(cases)], seed)]
+        rounds = [([(index, short)], seed), ([(index, case)], seed), ([*enumerate(cases)], seed)]
         rounds.append(([*enumerate(draw_cases(exercise, seed + 1))], seed + 1))
         for cause, copy in chain(
             argument_edits.undone(exercise, function, cases), _edited(function)
@@ -71,10 +69,12 @@ def with_edit(
 
 def _edited(function: Any) -> Iterator[tuple[Cause, FunctionType]]:
     """The function after each edit to it, or to one of the student's functions that it calls."""
-    family = with_helpers(function)
-    for member in family:
-        code = member.__code__
-        if member.__closure__ or (tree := _definition(code)) is None:
+    functions = with_helpers(function)
+    for target in functions:
+        code = target.__code__
+        if target.__closure__ or not isinstance(
+            tree := deepcopy(definition(code)), ast.FunctionDef
+        ):
             continue
         for edit in code_edits.each_edit(tree):
             with suppress(SyntaxError, ValueError, TypeError):  # such as `break` with no loop
@@ -84,28 +84,19 @@ def _edited(function: Any) -> Iterator[tuple[Cause, FunctionType]]:
                     for inner in module.co_consts
                     if isinstance(inner, CodeType) and inner.co_name == code.co_name
                 )
-                where = place(code, code.co_firstlineno + edit.line - 1)
-                advice = f"At {where}, {edit.why} Your function passes {edit.how}."
-                yield Cause(edit.name, advice), _copy_of(family, member, edited)
+                advice = f"At {place(code, edit.line)}, {edit.why} Your function passes {edit.how}."
+                yield Cause(edit.name, advice), _copy_of(functions, target, edited)
 
 
-def _definition(code: CodeType) -> ast.FunctionDef | None:
-    with suppress(OSError, SyntaxError, ValueError, TypeError, IndexError, tokenize.TokenError):
-        found = ast.parse(textwrap.dedent("".join(inspect.getsourcelines(code)[0]))).body[0]
-        if isinstance(found, ast.FunctionDef) and found.name == code.co_name:
-            return found
-    return None
-
-
-def _copy_of(family: list[FunctionType], member: FunctionType, edited: CodeType) -> FunctionType:
-    """The first of the family, among copies of the others, with `edited` as one member's code."""
-    home = dict(member.__globals__)
+def _copy_of(functions: list[FunctionType], target: FunctionType, edited: CodeType) -> FunctionType:
+    """A copy of the first function that calls copies of the others. `target` gets `edited`."""
+    home = dict(target.__globals__)
     copies = {}
-    for old in family:
-        code = edited if old is member else old.__code__
+    for old in functions:
+        code = edited if old is target else old.__code__
         copies[old] = FunctionType(code, home, old.__name__, old.__defaults__, old.__closure__)
         copies[old].__kwdefaults__ = old.__kwdefaults__
     for name, value in home.items():
         if isinstance(value, FunctionType) and value in copies:
             home[name] = copies[value]
-    return copies[family[0]]
+    return copies[functions[0]]

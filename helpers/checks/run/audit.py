@@ -9,16 +9,17 @@ from unittest import mock
 
 import numpy as np
 
-from helpers.checks.advice.bytecode import place
-from helpers.checks.advice.scipy_calls import ScipyCall
+from helpers.checks.advice import scipy_calls
+from helpers.checks.advice.source import place
 from helpers.checks.exercise import Exercise
 from helpers.checks.run import generators
+from helpers.checks.run.observation import Cause
 
 # SciPy's samplers that are the allowed draws under another name.
 _SAME_DRAW = {"uniform": "uniform", "norm": "normal", "poisson": "poisson"}
 _COURSE_CODE = ("helpers.sim.", "helpers.theory.", "helpers.exercises.")
 _ALWAYS_ALLOWED = ("helpers.sim.automaton.",)
-_MOST_SCIPY_CALLS = 4
+_MOST_SCIPY_CALLS = 8
 _SEEDING_NAMES = {"seed", "default_rng", "RandomState", "Random", "Generator", "random_state"}
 
 
@@ -33,7 +34,8 @@ class Audit:
         self.used_random_module = False
         self.mentions_seeding = False
         self.seeds: list[int] = []
-        self.scipy_calls: list[ScipyCall] = []
+        self.causes: list[Cause] = []
+        self._scipy_calls = 0
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -73,7 +75,7 @@ class Audit:
         module, function = _module(frame), frame.f_code.co_name
         if frame.f_globals is self.home:
             self.mentions_seeding |= not _SEEDING_NAMES.isdisjoint(frame.f_code.co_names)
-        if module.startswith("scipy.stats") and len(self.scipy_calls) < _MOST_SCIPY_CALLS:
+        if module.startswith("scipy.stats") and function in scipy_calls.METHODS:
             self._see_scipy_call(frame)
         if module.startswith("scipy.stats") and function in ("rvs", "sample"):
             self._see_scipy_sampler(frame)
@@ -84,13 +86,14 @@ class Audit:
                 self.library_calls.append(name)
 
     def _see_scipy_call(self, frame: FrameType) -> None:
-        if not ScipyCall.seen_in(frame):
+        self._scipy_calls += 1
+        if self._scipy_calls > _MOST_SCIPY_CALLS:
             return
         own = frame.f_back
         while own is not None and own.f_globals is not self.home:
             own = own.f_back
-        if own is not None:
-            self.scipy_calls.append(ScipyCall.read(frame, place(own.f_code, own.f_lineno)))
+        if own and (cause := scipy_calls.invalid_input(frame, place(own.f_code, own.f_lineno))):
+            self.causes.append(cause)
 
     def _see_scipy_sampler(self, frame: FrameType) -> None:
         if self.exercise.draws not in generators.ALLOWED:

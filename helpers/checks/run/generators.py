@@ -1,5 +1,6 @@
-"""A NumPy generator that offers only the draws that an exercise allows."""
+"""Makes a generator that offers only the allowed draws, and reads the state of any generator."""
 
+import random
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NoReturn
@@ -30,6 +31,15 @@ def source(draws: str, bits: np.random.BitGenerator, refused: list[str]) -> np.r
     rng = _restricted_class(draws)(bits)
     rng.refused = refused
     return rng
+
+
+def state(generator: Any) -> Any:
+    """A value that changes with each draw. `random` and `np.random` stand for the global ones."""
+    if isinstance(generator, np.random.Generator):
+        return repr(generator.bit_generator.state)
+    if generator is np.random or isinstance(generator, np.random.RandomState):
+        return [np.asarray(item).tobytes() for item in generator.get_state()]
+    return None if isinstance(generator, random.SystemRandom) else generator.getstate()
 
 
 @cache

@@ -63,11 +63,11 @@ class _Probe:
         progress: Progress | None,
     ) -> None:
         self.cases = draw_cases(exercise, seed)
-        self.watchdog = Watchdog(call_seconds, self._glance)
+        self.watchdog = Watchdog(call_seconds, self._sample)
         self.caller = Caller(exercise, function, seed, self.watchdog)
         self.replay = Replay(self.caller, function, self.cases)
-        self.around = OuterState(function, self.replay.code, self.caller.home)
-        self.pace = Profile(self.caller.home)
+        self.around = OuterState(function, self.caller.home)
+        self.profile = Profile(self.caller.home)
         self.progress = progress
         self.began = self.told = time.monotonic()
         self.outcomes: list[Outcome] = []
@@ -106,22 +106,22 @@ class _Probe:
         self.outcomes.append(self.replay.explained(outcome, index, printed.getvalue()))
 
     def _notes(self) -> tuple[str, ...]:
-        notes, seconds, report = self.notes[:1], self.watchdog.seconds(), self.pace.report()
+        notes, seconds, report = self.notes[:1], self.watchdog.seconds(), self.profile.report()
         last = self.outcomes[-1]
         if isinstance(last, Failure) and last.kind == "timeout":
             notes += [report] if report and not last.cause else []
-        elif seconds > (_SLOW if self.pace.has_a_reason else _VERY_SLOW):
+        elif seconds > (_SLOW if self.profile.has_a_reason else _VERY_SLOW):
             notes.append(
                 f"Your function is slow: this check took {seconds:.0f} seconds. {report}".strip()
             )
         return tuple(notes)
 
-    def _glance(self, frame: FrameType | None) -> None:
-        self.pace.glance(frame)
+    def _sample(self, frame: FrameType | None) -> None:
+        self.profile.sample(frame)
         now, seconds = time.monotonic(), self.watchdog.seconds()
         # On a busy machine the wait is long before the processor time is.
         slow = seconds > _SLOW or (
-            now - self.began > 4 and (seconds > 1.2 or self.pace.has_a_reason)
+            now - self.began > 4 and (seconds > 1.2 or self.profile.has_a_reason)
         )
         if self.progress and slow and now - self.told >= 1:
             self.told, index = now, min(len(self.outcomes), len(self.cases) - 1)
@@ -130,5 +130,5 @@ class _Probe:
                 f"Checking: case {index + 1} of {len(self.cases)}, call "
                 f"{self.caller.results.calls + 1:,} of {self.cases[index].calls:,}, "
                 f"{seconds:.0f} of at most {limit:g} seconds.\n"
-                f"Your function is taking a while. {self.pace.report()}".strip()
+                f"Your function is taking a while. {self.profile.report()}".strip()
             )

@@ -1,11 +1,11 @@
-"""Finds the line on which a slow answer spends its time, from glances at its stack."""
+"""Finds the line on which a slow answer spends its time, by sampling its stack."""
 
 from collections import Counter
 from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
-from helpers.checks.advice.bytecode import place
+from helpers.checks.advice.source import place
 
 #: Takes a line of text that replaces the last one. It is called from the watchdog's thread.
 Progress = Callable[[str], None]
@@ -20,7 +20,7 @@ _REASONS = {
     ("numpy.lib._function_base_impl.append", "numpy.lib.function_base.append"): "`np.append` "
     "copies the whole array each time. Append to a list, and convert it at the end.",
 }
-_FEWEST_GLANCES = 4
+_FEWEST_SAMPLES = 4
 
 
 class Profile:
@@ -29,7 +29,7 @@ class Profile:
         self.lines: Counter[Any] = Counter()
         self.reasons: Counter[tuple[Any, str]] = Counter()
 
-    def glance(self, frame: FrameType | None) -> None:
+    def sample(self, frame: FrameType | None) -> None:
         """Count the innermost line of the student's own, and what it has called."""
         callee = ""
         while frame is not None and frame.f_globals is not self.home:
@@ -41,11 +41,11 @@ class Profile:
 
     @property
     def has_a_reason(self) -> bool:
-        return self.reasons.total() > max(self.lines.total() / 2, _FEWEST_GLANCES)
+        return self.reasons.total() > max(self.lines.total() / 2, _FEWEST_SAMPLES)
 
     def report(self) -> str:
         """Which line is slowest and why, or nothing if that cannot be told."""
-        if self.lines.total() < _FEWEST_GLANCES:
+        if self.lines.total() < _FEWEST_SAMPLES:
             return ""
         if self.has_a_reason:
             line, why = self.reasons.most_common(1)[0][0]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from helpers.checks.exercise import Case
+from helpers.checks.run import generators
 from helpers.checks.run.audit import Audit
 from helpers.checks.run.caller import Caller
 from helpers.checks.run.observation import RULE_BREAKS, Cause, Failure
@@ -36,7 +37,7 @@ class GlobalGenerator:
 
     def __init__(self) -> None:
         self._drawn_from = False
-        self._state = _global_state()
+        self._state = generators.state(np.random)
         self._seed = np.random.seed
 
     @contextmanager
@@ -57,16 +58,12 @@ class GlobalGenerator:
                 names[name] = self._seed
 
     def was_drawn_from(self) -> bool:
-        return self._drawn_from or _global_state() != self._state
+        return self._drawn_from or generators.state(np.random) != self._state
 
     def seed(self, seed: Any = None) -> None:
         self._drawn_from = self.was_drawn_from()
         self._seed(seed)
-        self._state = _global_state()
-
-
-def _global_state() -> list[bytes]:
-    return [np.asarray(item).tobytes() for item in np.random.get_state()]  # noqa: NPY002
+        self._state = generators.state(np.random)
 
 
 def audited(caller: Caller, case: Case, around: OuterState) -> tuple[Failure | None, list[Cause]]:
@@ -84,7 +81,7 @@ def audited(caller: Caller, case: Case, around: OuterState) -> tuple[Failure | N
     with audit.watching():
         second = caller.attempt(case, None)
     caller.watchdog.slack = 1
-    causes = [cause for call in audit.scipy_calls for cause in call.causes(case.args)]
+    causes = audit.causes
     if audit.library_calls:
         text = (
             f"Your function calls {audit.library_calls[0]}, which does the work that this "

@@ -24,8 +24,8 @@ TOTAL_FACTOR = 10
 #: Time that an answer spends asleep, or waiting for a busy machine, counts this many times less.
 IDLE_FACTOR = 8
 MEMORY_BYTES = 1_500_000_000
-_GLANCE_SECONDS = 0.05
-#: A longer interval between two glances means that the whole process was paused.
+_SAMPLE_SECONDS = 0.05
+#: A longer interval between two samples means that the whole process was paused.
 _LONGEST_INTERVAL = 1.0 * LEEWAY
 
 
@@ -50,16 +50,16 @@ class Overrun(Exception):
 class Watchdog:
     """Runs actions under the limits. An action adds one to `calls` before each call it makes.
 
-    `glance` is shown the running frame many times a second, perhaps from another thread. `slack`
+    `sample` is shown the running frame many times a second, perhaps from another thread. `slack`
     multiplies the limit on one call.
     """
 
     def __init__(
         self,
         call_seconds: float = CALL_SECONDS,
-        glance: Callable[[FrameType | None], None] = lambda frame: None,
+        sample: Callable[[FrameType | None], None] = lambda frame: None,
     ) -> None:
-        self.glance = glance
+        self.sample = sample
         self.slack = 1
         self.call_seconds = call_seconds
         self.calls = 0
@@ -83,7 +83,7 @@ class Watchdog:
                 calls, call = self.calls, _Stopwatch()
             # Nothing that goes wrong in showing progress may switch the limits off.
             with suppress(Exception):
-                self.glance(frame)
+                self.sample(frame)
             if passed := self._limit_passed(call):
                 reasons.append(Overrun(*passed, frame))
             return bool(passed)
@@ -118,7 +118,7 @@ def _from_a_thread(must_stop: _Look, stop: type, finished: threading.Event) -> I
     thread = threading.get_ident()
 
     def watch(wake: Callable[[], None]) -> None:
-        pause = _GLANCE_SECONDS
+        pause = _SAMPLE_SECONDS
         while not finished.wait(pause):
             if must_stop(sys._current_frames().get(thread)):
                 interrupt, pause = ctypes.pythonapi.PyThreadState_SetAsyncExc, 1.0
@@ -157,13 +157,13 @@ def _from_a_timer(
         if not finished.is_set() and must_stop(frame):
             raise stop
 
-    return timer.ticking(_GLANCE_SECONDS, tick)
+    return timer.ticking(_SAMPLE_SECONDS, tick)
 
 
 class _Clock:
     """Elapsed time, less the pauses in which the process could not run, as when a laptop sleeps.
 
-    It is read at every glance, and the glances go on while an answer sleeps or waits for a lock.
+    It is read at every sample, and sampling goes on while an answer sleeps or waits for a lock.
     """
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from helpers.checks.advice import code_errors
-from helpers.checks.advice.bytecode import listings
+from helpers.checks.advice.source import definition, global_names, with_helpers
 from helpers.checks.exercise import Case, Draws
 from helpers.checks.report import words
 from helpers.checks.run.observation import Failure
@@ -97,13 +97,11 @@ class Declaration:
             raise self.error(f"`exact` gave {type(error).__name__}: {error}") from error
 
     def unused_arguments(self) -> list[str]:
-        """The arguments that the model answer never reads."""
-        code = listings(self.model)
-        return [
-            name
-            for at, name in enumerate(self.parameters)
-            if code and any(code_errors.unused_arguments(code[0], [at]))
-        ]
+        """The arguments that the model answer never reads. With no source, it may be any."""
+        codes = [each.__code__ for each in with_helpers(self.model)]
+        if not codes or definition(codes[0]) is None:
+            return list(self.parameters)
+        return [n for n in self.parameters if any(code_errors.unused_arguments(codes[0], [n]))]
 
     @property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -112,7 +110,7 @@ class Declaration:
     @property
     def makes_generator(self) -> bool:
         """Whether the model answer's code makes or seeds a generator of its own."""
-        names = {name for listing in listings(self.model) for name in listing.code.co_names}
+        names = {name for each in with_helpers(self.model) for name in global_names(each.__code__)}
         seeds_one = "seed" in names and "random" in names
         return seeds_one or not names.isdisjoint(_GENERATORS)
 

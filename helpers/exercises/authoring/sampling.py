@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from helpers.checks.advice.bytecode import listings
 from helpers.checks.exercise import Case, Draws, Exercise, Made
+from helpers.checks.run import generators
 from helpers.checks.run.audit import Audit
 from helpers.checks.run.caller import Caller, global_seeds, quietly
 from helpers.checks.run.observation import Failure
@@ -152,13 +152,12 @@ class Sampler:
     def _watched(self, args: Arguments, seed: int) -> "_Seen":
         caller = self._caller(self.declaration.draws)
         audit = Audit(caller.exercise, caller.home, caller.refused)
-        model = self.declaration.model
-        around = OuterState(model, listings(model), caller.home)
+        around = OuterState(self.declaration.model, caller.home)
         caller.watchdog.slack = 5
         with global_seeds(np.random.PCG64(seed)), audit.watching():
-            before = _global_states()
+            before = [generators.state(random), generators.state(np.random)]
             self.sample(args, 1, caller)
-            after = _global_states()
+            after = [generators.state(random), generators.state(np.random)]
         changed = [state for state, was in zip(after, before) if state != was]
         return _Seen(audit, changed, caller.used_rng, around.other_generator())
 
@@ -171,8 +170,3 @@ class _Seen:
     states: list[Any]
     used_rng: bool
     other_generator: str
-
-
-def _global_states() -> list[Any]:
-    legacy: Any = np.random.get_state()  # noqa: NPY002
-    return [random.getstate(), (legacy[1].tobytes(), *legacy[2:])]
