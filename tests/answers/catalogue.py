@@ -69,10 +69,10 @@ def slip(exercise, edits, *mistakes):
 
 
 def from_text(code):
-    """The last function that `code` defines. Like any made by `exec`, it has no source."""
+    """The last function that `code` defines."""
     namespace = {"__name__": "answer"}
     exec("import math, random\nimport numpy as np\nfrom scipy import stats", namespace)
-    exec(code, namespace)
+    models.run_as_cell(code, namespace)
     return namespace[_last_defined(code)]
 
 

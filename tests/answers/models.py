@@ -1,6 +1,7 @@
 """The model answers, read from the solution notebooks, which are their one source."""
 
 import ast
+import linecache
 import re
 from functools import cache
 
@@ -41,10 +42,17 @@ def _t_interval(sample, level):
     return stats.ttest_1samp(sample, 0).confidence_interval(level)
 
 
+def run_as_cell(code, namespace):
+    """Run code as a notebook does, with its source on record."""
+    file = f"<cell {hash(code)}>"
+    linecache.cache[file] = len(code), None, code.splitlines(True), file
+    exec(compile(code, file, "exec"), namespace)
+
+
 def function(name, code=None):
     """The model answer, or what `code` defines in its place."""
     # A find-the-bug statement leaves `t_interval` to the student.
     namespace = {"__name__": "answer", "t_interval": _t_interval}
-    exec(_cells()[name][0], namespace)
-    exec(code or source(name), namespace)
+    run_as_cell(_cells()[name][0], namespace)
+    run_as_cell(code or source(name), namespace)
     return namespace[name]
