@@ -52,8 +52,12 @@ def _misreadings(names: list[str], cases: Sequence[Case]) -> Iterator[tuple[Caus
             yield one(name, "argument_complemented", f"1 - {name}", why, lambda x: 1 - x)
     for first, second in combinations(names, 2):
         advice = f"Your function uses `{first}` where it needs `{second}`, and the other way round."
-        yield Cause("arguments_swapped", advice), _swap(first, second)
+        yield Cause("arguments_swapped", advice), _moved([first, second], 1)
+    for step in (1, -1) if len(names) > 2 else ():
+        advice = f"Your function takes its arguments in another order than `{', '.join(names)}`."
+        yield Cause("argument_order", advice), _moved(names, step)
 
 
-def _swap(first: str, second: str) -> Change:
-    return lambda args: {first: args[second], second: args[first]}
+def _moved(names: list[str], step: int) -> Change:
+    """Gives each of these arguments the value of the one that is `step` places further round."""
+    return lambda args: {new: args[old] for new, old in zip(names, names[step:] + names[:step])}

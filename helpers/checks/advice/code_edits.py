@@ -62,10 +62,6 @@ def _but(node: Any, **fields: Any) -> Any:
     return changed
 
 
-def _parsed(expression: str) -> ast.expr:
-    return ast.parse(expression, mode="eval").body
-
-
 def _called(node: ast.AST) -> str:
     function = getattr(node, "func", None)
     return getattr(function, "attr", getattr(function, "id", ""))
@@ -136,12 +132,6 @@ def _arguments(node: ast.AST) -> Iterator[Change]:
     if len(args) > 1:
         why = "two values should be one argument, in brackets of their own."
         yield "shape_needs_brackets", why, _but(node, args=[ast.Tuple(args, ast.Load())])
-    if "lognorm" in ast.unparse(node.func) and "loc" in named and "scale" not in named:
-        why = "`loc` shifts the values. The mean of their logarithm goes in `scale`, as exp(mu)."
-        keywords = list(node.keywords)
-        at = named.index("loc")
-        keywords[at] = ast.keyword("scale", _parsed(f"np.exp({ast.unparse(keywords[at].value)})"))
-        yield "scipy_parameters", why, _but(node, keywords=keywords)
     for name in _KEYWORDS if args and isinstance(node.func, ast.Attribute) else ():
         if name not in named and ast.unparse(node.func).startswith(("rng.", "stats.")):
             why = "an argument without its name is taken for another parameter."
@@ -225,6 +215,14 @@ def _division(node: ast.AST) -> Iterator[Change]:
         yield "floor_division", why, _but(node, op=ast.Div())
 
 
+def _lognormal(node: ast.AST) -> Iterator[Change]:
+    match node:
+        case ast.Call(name, _, [*others, ast.keyword("loc", mu)]) if "lognorm" in ast.unparse(name):
+            why = "`loc` shifts the values. The mean of the logarithm goes in `scale`, as exp(mu)."
+            scale = ast.keyword("scale", ast.Call(ast.Name("np.exp", ast.Load()), [mu], []))
+            yield "scipy_parameters", why, _but(node, keywords=[*others, scale])
+
+
 def _sharing(node: ast.AST) -> Iterator[Change]:
     match node:
         case ast.Call(ast.Attribute(_, "append"), [ast.Name() as name]):
@@ -265,11 +263,6 @@ def _of_one(node: ast.stmt) -> Iterator[_Rewrite]:
             why = "the search goes on after it has found what it was looking for."
             stopping = _but(node, body=[*body, ast.Break()])
             yield "missing_break", why, "with `break` after that line", body[-1], [stopping]
-        case ast.Expr(value):
-            why = "a value is worked out and then thrown away, so no variable changes."
-            for assignment in _assignments(value):
-                how = f"with `{assignment}` there"
-                yield "result_not_kept", why, how, node, ast.parse(assignment).body
     if isinstance(node, (ast.For, ast.While)):
         why = "the variable starts afresh in every pass of the loop, so only the last pass counts."
         for line in node.body:
@@ -283,19 +276,6 @@ def _of_one(node: ast.stmt) -> Iterator[_Rewrite]:
             why = "the line is inside the loop or the `if` above it, and should come after it."
             how = "if that line is indented one step less"
             yield "wrong_indentation", why, how, last, [_but(node, **{part: rest}), last]
-
-
-def _assignments(value: ast.expr) -> Iterator[str]:
-    """The assignments that may have been meant by an expression on a line of its own."""
-    match value:
-        case ast.Compare(ast.Name() | ast.Subscript() as target, [ast.Eq()], [new]):
-            yield f"{ast.unparse(target)} = {ast.unparse(new)}"
-        case ast.BinOp(ast.Name() | ast.Subscript() as target):
-            yield f"{ast.unparse(target)} = {ast.unparse(value)}"
-        case ast.Call(ast.Attribute(ast.Name(name))) if name not in ("np", "numpy"):
-            yield f"{name} = {ast.unparse(value)}"
-        case ast.Call(_, [ast.Name(name), *_]) if _called(value) != "print":
-            yield f"{name} = {ast.unparse(value)}"
 
 
 def _of_two(node: ast.stmt, after: ast.stmt) -> Iterator[_Rewrite]:
@@ -319,7 +299,7 @@ def _of_two(node: ast.stmt, after: ast.stmt) -> Iterator[_Rewrite]:
 
 _RULES: tuple[Callable[[ast.AST], Iterator[Change]], ...] = (
     *(_division, _brackets, _call_brackets, _lookalikes, _arguments),
-    *(_arrays, _conditions, _counting, _sharing),
+    *(_arrays, _conditions, _counting, _lognormal, _sharing),
 )
 
 

@@ -11,6 +11,13 @@ from types import CodeType
 from helpers.checks.advice.source import Definition, definition, place, variables
 from helpers.checks.run.observation import Cause
 
+_NUMPY = ("np", "numpy")
+# NumPy's functions, and the methods of an array, that make a new array.
+_PURE_FUNCTIONS = (
+    *("append", "concatenate", "insert", "delete", "hstack", "vstack", "column_stack", "sort"),
+    *("cumsum", "clip", "maximum", "minimum", "round", "floor", "ceil", "abs", "exp", "sqrt"),
+)
+_PURE_METHODS = ("astype", "reshape", "cumsum", "transpose", "round", "clip")
 _GIVE_NONE = ("append", "extend", "insert", "sort", "reverse", "shuffle")
 
 
@@ -28,13 +35,20 @@ def in_code(code: CodeType) -> Iterator[Cause]:
                 )
             case ast.Assign(value=ast.Call(method)) | ast.Return(ast.Call(method)):
                 owner, _, name = ast.unparse(method).rpartition(".")
-                if name in _GIVE_NONE and owner not in ("", "np", "numpy"):
+                if name in _GIVE_NONE and owner not in ("", *_NUMPY):
                     yield Cause(
                         "none_kept",
                         f"At {place(code, node.lineno)}, you use the result of `{owner}.{name}`, "
                         "which is None. That method makes its change in place, so call it on a "
                         "line of its own.",
                     )
+            case ast.Expr(value) if _changes_nothing(value):
+                yield Cause(
+                    "result_not_kept",
+                    f"At {place(code, node.lineno)}, a new value is worked out and then thrown "
+                    "away, so nothing changes. To keep it, assign it to a variable with `=`, or "
+                    "hand it back with `return`.",
+                )
             case ast.BinOp(_, ast.BitXor(), ast.Constant()):
                 yield caret(place(code, node.lineno))
         if isinstance(node, ast.Assign) and " =+ " in (where := place(code, node.lineno)):
@@ -51,6 +65,15 @@ def _never_repeats(loop: ast.For | ast.While) -> bool:
         )
 
     return leaves(loop.body) and not any(isinstance(node, ast.Continue) for node in ast.walk(loop))
+
+
+def _changes_nothing(value: ast.expr) -> bool:
+    if not isinstance(value, ast.Call):
+        return isinstance(value, ast.BinOp | ast.Compare)
+    owner, _, name = ast.unparse(value.func).rpartition(".")
+    if not owner or any(keyword.arg == "out" for keyword in value.keywords):
+        return name == "sorted"
+    return name in (_PURE_FUNCTIONS if owner in _NUMPY else _PURE_METHODS)
 
 
 def caret(where: str) -> Cause:

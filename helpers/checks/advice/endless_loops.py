@@ -86,9 +86,6 @@ class WatchedLoop:
             return None
         where = place(self.code, self.node.lineno)
         advice = f"At {where}, you have a loop whose condition never becomes false. {why}"
-        for node in ast.walk(self.node):
-            if _discards_a_value(node) and any(use.id in last for use in variables(node)):
-                advice += f" The result of `{ast.unparse(node)}` is not assigned to anything."
         return Cause("endless_loop", advice)
 
 
@@ -118,12 +115,6 @@ def tracing(loops: list[WatchedLoop]) -> Iterator[None]:
         yield
     finally:
         sys.settrace(tracer)
-
-
-def _discards_a_value(node: ast.AST) -> bool:
-    return isinstance(node, ast.Expr) and (
-        isinstance(node.value, ast.BinOp | ast.Compare) or ast.unparse(node).startswith("np.append")
-    )
 
 
 def _stands_still(recent: list[_Values], last: _Values) -> str:

@@ -48,19 +48,21 @@ def failure(error: BaseException, home: dict[str, Any], call: str) -> Failure:
         cause: Cause | None = _unknown_name(error.name, own.tb_frame)
     else:
         nodes = nodes_at(own.tb_frame.f_code, own.tb_lasti)
-        cause = (_at_node(nodes[0], summary, where) if nodes else None) or meaning_of(summary)
+        cause = (_at_node(nodes, summary, where) if nodes else None) or meaning_of(summary)
     if re.search(_AMBIGUOUS, summary):  # NumPy's own advice, any() or all(), is seldom the fix.
         summary = summary.partition(". Use")[0]
     return Failure("error", f"{where} raised {summary}.", cause)
 
 
-def _at_node(node: ast.AST, summary: str, where: str) -> Cause | None:
+def _at_node(nodes: list[ast.AST], summary: str, where: str) -> Cause | None:
     """The meaning of an error whose words have several, going by the node that failed."""
+    node, *around = nodes
     callee = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
     if isinstance(getattr(node, "op", None), ast.BitXor):
         return code_errors.caret(where)
     if re.search(_AMBIGUOUS, summary):
-        return _array_as_condition(node, callee)
+        tested = any(getattr(parent, "test", None) is node for parent in around)
+        return _array_as_condition(node, callee, tested)
     if callee in ("np.max", "np.min") and re.search("as an integer|AxisError", summary):
         return Cause(
             "max_of_two",
@@ -85,7 +87,7 @@ def _unknown_name(name: str, frame: FrameType) -> Cause:
     return Cause("unknown_name", f"Python knows nothing called `{name}` there. {advice}")
 
 
-def _array_as_condition(node: ast.AST, callee: str) -> Cause | None:
+def _array_as_condition(node: ast.AST, callee: str, tested: bool) -> Cause | None:
     if isinstance(node, ast.UnaryOp):
         return Cause("and_on_arrays", "`not` works on a single value. For an array, write `~`.")
     if isinstance(node, ast.BoolOp) or (isinstance(node, ast.Compare) and len(node.ops) > 1):
@@ -97,7 +99,7 @@ def _array_as_condition(node: ast.AST, callee: str) -> Cause | None:
     if callee in ("max", "min"):
         advice = f"`{callee}` compares single numbers. For arrays, use `np.{callee}imum`."
         return Cause("max_of_two", advice)
-    if callee:
+    if callee and not tested:  # The condition is inside the function that was called.
         return None
     return Cause(
         "array_as_condition",
