@@ -1,4 +1,4 @@
-"""Made-up answers with the slips of a beginner, as text, so that they run with no source."""
+"""Made-up answers with the mistakes of a beginner, as they would be typed into a cell."""
 
 from tests.answers.catalogue import typed
 
@@ -117,7 +117,7 @@ def sample_triangular(low, mode, high, size, rng):
 
 typed(
     "rng.uniform(size)",
-    ["count_as_parameter"],
+    ["argument_needs_name"],
     """
 def sample_exponential(rate, size, rng):
     return -np.log(rng.uniform(size)) / rate
@@ -177,7 +177,7 @@ def poisson_process(rate, horizon, rng):
 
 typed(
     "loop from 1",
-    ["slot_left_at_zero"],
+    ["off_by_one"],
     """
 def sample_exponential(rate, size, rng):
     out = np.zeros(size)
@@ -193,7 +193,7 @@ typed(
     """
 def sample_lognormal(mean, sd, size, rng):
     s2 = math.log(1 + sd**2 / mean**2)
-    return stats.lognorm(math.sqrt(s2), loc=math.log(mean) - s2 / 2).ppf(rng.random(size))
+    return stats.lognorm.ppf(rng.random(size), math.sqrt(s2), loc=math.log(mean) - s2 / 2)
 """,
 )
 
@@ -248,7 +248,7 @@ def time_average(times, values, horizon):
 
 typed(
     "= for +=",
-    ["overwritten_in_loop"],
+    ["replaces_for_adds"],
     """
 def time_average(times, values, horizon):
     a = 0
@@ -356,7 +356,7 @@ def sample_geometric(p, size, rng):
 
 typed(
     "int array",
-    ["cut_to_whole"],
+    ["whole_number_array"],
     """
 def sample_erlang(stages, stage_mean, size, rng):
     out = np.array([0] * size)
@@ -368,7 +368,7 @@ def sample_erlang(stages, stage_mean, size, rng):
 
 typed(
     "gamma loc",
-    ["scipy_parameters"],
+    ["argument_needs_name"],
     """
 def sample_erlang(stages, stage_mean, size, rng):
     return stats.gamma.ppf(rng.random(size), stages, stage_mean)
@@ -408,7 +408,7 @@ def sample_triangular(low, mode, high, size, rng):
 
 typed(
     "while return",
-    ["stops_after_one"],
+    ["return_in_loop"],
     """
 def accept_reject(pdf, low, high, bound, size, rng):
     out = []
@@ -450,7 +450,7 @@ def roll_die(size, rng):
 
 typed(
     "last slot",
-    ["slot_left_at_zero"],
+    ["off_by_one"],
     """
 def random_walk(p, steps, rng):
     x = np.zeros(steps + 1)
@@ -543,7 +543,7 @@ def meeting_interval(patience, runs, rng):
 
 typed(
     "sum for mean",
-    ["outside_domain"],
+    ["wrong_function"],
     """
 def meeting_interval(patience, runs, rng):
     d = rng.uniform(0, 60, runs) - rng.uniform(0, 60, runs)
@@ -555,7 +555,7 @@ def meeting_interval(patience, runs, rng):
 
 typed(
     "np.max",
-    ["max_of_two"],
+    ["wrong_function"],
     """
 def queue_delays(arrivals, services, servers):
     f = np.zeros(servers)
@@ -609,7 +609,7 @@ def bus_wait(times, t):
 
 typed(
     "append arrays",
-    ["extra_dimension"],
+    ["wrong_function"],
     """
 def simulate_day(edges, rates, rng):
     o = []
@@ -627,7 +627,7 @@ def simulate_day(edges, rates, rng):
 
 typed(
     "one added",
-    ["shifted"],
+    ["off_by_one"],
     """
 def sample_half_normal(size, rng):
     return np.abs(stats.norm.ppf(rng.random(size))) + 1
@@ -636,7 +636,7 @@ def sample_half_normal(size, rng):
 
 typed(
     "return inside a while",
-    ["stops_after_one"],
+    ["return_in_loop"],
     """
 def sample_exponential(rate, size, rng):
     out, i = np.zeros(size), 0

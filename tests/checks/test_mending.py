@@ -1,17 +1,20 @@
-"""A slip is named by the one edit that makes the answer pass. The answers are made up."""
+"""A mistake is named by the one edit that makes the answer pass. The answers are made up."""
 
 import ast
 import linecache
 import re
+from dataclasses import replace
 
 import pytest
 
 from helpers import check
 from helpers.checks.advice import code_edits
+from helpers.checks.check import check_against
+from helpers.exercises.registry import find
+from tests.answers.catalogue import from_text
 
-IMPORTS = "import numpy as np\nfrom scipy import stats\n"
-#: For each cause: a right answer, and the piece of it that the slip replaces.
-SLIPS = {
+#: For each cause: a right answer, and the piece of it that the mistake replaces.
+MISTAKES = {
     "missing_brackets": (
         "def camera_probability(p, w, v):\n    return 1 - (1 - p) ** (v / w)",
         ("(v / w)", "v / w"),
@@ -37,7 +40,7 @@ SLIPS = {
     "wrong_axis": (
         "def sample_erlang(k, mean, size, rng):\n"
         "    return -mean * np.log(rng.random((k, size))).sum(axis=0)",
-        ("axis=0", "axis=1"),
+        ("axis=0", ""),
     ),
     "star_for_matrix_product": (
         "def portfolio_sd(w, cov):\n    return np.sum(w @ cov * w) ** 0.5",
@@ -53,6 +56,11 @@ SLIPS = {
         "    return sum(1 / k for k in range(n, n - needed, -1)) / rate",
         (", -1", ""),
     ),
+    "reset_in_loop": (
+        "def mean_wait(gaps):\n    top = 0\n    for gap in gaps:\n        pass\n"
+        "        top += gap**2\n    return top / 2 / sum(gaps)",
+        ("pass", "top = 0"),
+    ),
     "wrong_indentation": (
         "def mean_wait(gaps):\n    top = 0\n    for gap in gaps:\n        top += gap**2\n"
         "    top /= 2\n    return top / sum(gaps)",
@@ -61,36 +69,30 @@ SLIPS = {
 }
 
 
-def in_a_cell(code, name="cell"):
-    """The last function of code that is run as a notebook runs it, with its source on record."""
-    code, file = f"{IMPORTS}{code}\n", f"<{name} {hash(code)}>"
-    linecache.cache[file] = len(code), None, code.splitlines(True), file
-    exec(compile(code, file, "exec"), names := {"__name__": "__main__"})
-    return names[ast.parse(code).body[-1].name]
-
-
-@pytest.mark.parametrize("cause", SLIPS)
-def test_the_slip_is_named_with_its_line_and_the_mark_is_as_without_the_source(cause):
-    right, (old, new) = SLIPS[cause]
-    assert check(in_a_cell(right), seed=1).passed
-    wrong = in_a_cell(right.replace(old, new))
-    result = check(wrong, seed=1)
+@pytest.mark.parametrize("cause", MISTAKES)
+def test_the_mistake_is_named_with_its_line_and_the_mark_is_as_without_the_source(cause):
+    right, (old, new) = MISTAKES[cause]
+    assert check(from_text(right), seed=1).passed
+    wrong = from_text(right.replace(old, new))
+    # A wrong variant that matches would be named first.
+    exercise = replace(find(wrong.__name__), mistakes=())
+    result = check_against(exercise, wrong, 1)
     line = next(line for line in right.splitlines() if old in line).replace(old, new).strip()
     assert result.mistakes == [cause] and line in result.advice[0]
     del linecache.cache[wrong.__code__.co_filename]
-    blind = check(wrong, seed=1)
+    blind = check_against(exercise, wrong, 1)
     assert (blind.score, blind.criteria) == (result.score, result.criteria)
     assert cause not in blind.mistakes
 
 
 def test_an_answer_with_two_faults_is_promised_no_pass():
-    wrong = in_a_cell("def camera_probability(p, w, v):\n    return 1 - (1 - p * p) ** v / w")
+    wrong = from_text("def camera_probability(p, w, v):\n    return 1 - (1 - p * p) ** v / w")
     assert "passes" not in check(wrong, seed=1).message
 
 
 def test_the_students_own_functions_are_left_as_they_were():
-    right, (old, new) = SLIPS["wrong_function"]
-    wrong = in_a_cell(right.replace(old, new))
+    right, (old, new) = MISTAKES["wrong_function"]
+    wrong = from_text(right.replace(old, new))
     before = wrong(1, 0.1, 0.95)
     assert not check(wrong, seed=1).passed and wrong(1, 0.1, 0.95) == before
 
@@ -116,13 +118,13 @@ def test_every_edit_is_undone_and_none_makes_a_large_whole_power():
         ),
     ],
 )
-def test_slips_that_are_easily_taken_for_others_are_named(cause, body):
-    wrong = in_a_cell(f"def poisson_process_sorted(rate, horizon, rng):\n    {body}")
+def test_mistakes_that_are_easily_taken_for_others_are_named(cause, body):
+    wrong = from_text(f"def poisson_process_sorted(rate, horizon, rng):\n    {body}")
     assert check(wrong, seed=1).mistakes == [cause]
 
 
 def test_the_line_to_paste_calls_the_function_that_was_checked():
-    mine = in_a_cell("def my_coins(p, size, rng):\n    return np.round(rng.random(size))")
+    mine = from_text("def my_coins(p, size, rng):\n    return np.round(rng.random(size))")
     assert "my_coins(" in check(mine, "flip_coins", seed=1).example
 
 
