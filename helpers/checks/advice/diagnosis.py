@@ -41,16 +41,14 @@ def causes(
         return list({cause.name: cause for cause in reversed(found)}.values())[::-1]
     if mistake := matching(exercise, trials):
         return [Cause(mistake.name, mistake.advice)]
-    if failed and not failed[0].statistical and failed[0].cause:
-        return [failed[0].cause]
+    broken_rule = failed[0].cause if failed and not failed[0].statistical else None
     unused = any(cause.name == "argument_unused" for cause in in_code)
-    if (
-        failed
-        and not errors
-        and not unused
-        and (edit := result_edits.that_passes(exercise, trials))
-    ):
+    edit = result_edits.that_passes(exercise, trials) if not (errors or unused) else None
+    # A rule's own advice is the more exact, unless the rule was applied to the wrong result.
+    if edit and (edit.name == "pair_swapped" or not broken_rule):
         return [edit]
+    if broken_rule:
+        return [broken_rule]
     # A wrong distribution can also fail a test of dependence, so no other test may have failed.
     tested = [finding.cause for finding in failed]
     likely = [*tested[: all(tested)], *crash, *in_code]
