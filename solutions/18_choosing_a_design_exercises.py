@@ -381,7 +381,7 @@ def flight_cases(rng):
     plan = [
         ([small, small + 1], [high, high], between(rng, 2.1, 3.9, 1), 600),
         ([big + 2, big, big], [low + 0.01, low, low + 0.01], between(rng, 4, 7, 1), 2_000),
-        ([3, 9, 10], [high, low, high], between(rng, 0.3, 0.7), 4_000),
+        ([3, 9, 10], [high, between(rng, 0.41, 0.47), high], between(rng, 0.3, 0.7), 4_000),
         ([small], [low], 1.5, 3),
     ]
     names = "tickets", "turn_up", "standby", "flights"
@@ -474,6 +474,18 @@ flight_turnouts.wrong(
     "of its own.",
     name="one_uniform_for_a_flight",
     replace=("luck[:, :sold]", "luck[:, [0] * sold]"),
+)
+flight_turnouts.wrong(
+    "Each column is right, but the policies are not always in step. One seed does not keep "
+    "`rng.binomial` in step, as its method changes with its arguments. Give each ticket a uniform "
+    "that all the policies share.",
+    name="binomial_with_one_seed",
+    replace={
+        "luck = rng.random((flights, max(tickets)))": "seed = rng.integers(2**63)",
+        "np.sum(luck[:, :sold] < p, axis=1)": (
+            "np.random.default_rng(seed).binomial(sold, p, flights)"
+        ),
+    },
 )
 
 

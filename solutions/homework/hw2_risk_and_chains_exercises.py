@@ -237,6 +237,12 @@ for before in "", "ada_wins = 1 - ada_wins":
         replace=("< ben_wins", "> ben_wins"),
         before=before,
     )
+squash_scores.wrong(
+    "Ben needs a lead of 2 to win your game, but Ada does not. Python works out `and` before "
+    "`or`, so look for missing brackets in your stop test.",
+    name="brackets_missing",
+    replace=("max(ada, ben) >= target", "ada >= target or ben >= target"),
+)
 
 
 def scheme(rng, top, *spans):
@@ -479,6 +485,16 @@ def years_drawn_independently(top, claim_probs, years, rng):
     return np.bincount(totals.searchsorted(rng.random(years)), minlength=top + 1)
 
 
+@years_at_levels.wrong(
+    "Your years with claims have too few of them. It looks as if each comparison with the cdf "
+    "draws a new uniform. Use one uniform for the whole search."
+)
+def fresh_uniform_each_branch(top, claim_probs, years, rng):
+    totals = np.append(np.cumsum(claim_probs)[:-1], 1)
+    reached = np.append(1, np.cumprod(1 - totals[:-1]))
+    return years_at_levels(top, reached * totals, years, rng)
+
+
 def correlations(rng):
     return {"near": between(rng, 0.5, 0.6), "far": between(rng, 0.2, 0.28)}
 
@@ -628,6 +644,12 @@ for valley in "first", "last":
         name="one_risk_for_all",
         replace=("(risks)[valley]", "(risks)[0]" if valley == "first" else "(risks)[-1]"),
     )
+farm_defaults.wrong(
+    "Your scores are too weakly correlated, as if `far` and `near - far` were the weights of the "
+    "shared normals. A weight of w gives a covariance of w squared.",
+    name="correlations_as_weights",
+    before="near, far = far**2 + (near - far) ** 2, far**2",
+)
 
 ONE_VALLEY, SEVERAL = "one valley", "several valleys"
 

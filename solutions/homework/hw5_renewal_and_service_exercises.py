@@ -411,13 +411,14 @@ TEAR, STOPPAGE, LIMIT = range(3)
 
 
 def mills(rng):
-    def mill(calls, size, *spans):
-        scale, shape, stop_rate, ready, limit = (between(rng, *span) for span in spans)
+    def mill(calls, size, *spans, age=between):
+        scale, shape, stop_rate = (between(rng, *span) for span in spans[:3])
+        ready, limit = (age(rng, *span) for span in spans[3:])
         return Case((scale, shape, stop_rate, min(ready, limit), limit, size), calls)
 
     usual = (55, 65), (2.5, 3.5), (0.06, 0.09)
     return [
-        mill(250, whole(rng, 400, 600), *usual, (20, 30), (48, 55)),
+        mill(250, whole(rng, 400, 600), *usual, (20, 30), (48, 55), age=whole),
         mill(260, 500, (3, 4), (1.3, 1.7), (2, 3), (0.2, 0.4), (2, 3)),
         mill(20, 500, *usual, (70, 80), (48, 55)),
         mill(300, 1, *usual, (0, 0), (20, 30)),
@@ -514,7 +515,11 @@ felt_cycles.wrong(
     name="ready_ignored",
     before="ready = 0",
 )
-for stoppage in "np.full(size, ready)", f"np.maximum(ready, {GAP})":
+for stoppage in (
+    "np.full(size, ready)",
+    f"np.maximum(ready, {GAP})",
+    f"np.where(ready < limit, np.maximum(ready, {GAP}), np.inf)",
+):
     felt_cycles.wrong(
         "Many felts are changed exactly at the age `ready`. From that age a felt may be changed, "
         "but it stays on until the next stoppage.",
@@ -572,6 +577,12 @@ felt_cycles.wrong(
     "integer type, which silently cuts what is stored in it.",
     name="whole_number_times",
     after="result = result[0].astype(int), result[1]",
+)
+felt_cycles.wrong(
+    "Your lengths are whole numbers when `limit` is one. An array that is filled with an integer "
+    "has an integer type, and silently cuts what is stored in it. Make it with `dtype=float`.",
+    name="integer_array",
+    after="result = result[0].astype(type(limit)), result[1]",
 )
 
 

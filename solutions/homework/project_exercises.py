@@ -4,6 +4,7 @@ import copy
 import heapq
 import math
 import statistics
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -33,7 +34,7 @@ DECIMALS = 9
 
 
 def records(rng):
-    """Unsorted records: a skewed one, one with ties and negative values, and two edges."""
+    """Unsorted records: a skewed one, one of integers with ties and signs, and two edges."""
 
     def record(values, decimals, far):
         return rng.permutation(np.append(values, values.max() + far).round(decimals))
@@ -41,7 +42,7 @@ def records(rng):
     tied = [-9, -4, -4, -4, -1, 0, 2, 6, 6, 6, 6, 6 + whole(rng, 2, 4)]
     settings = [
         {"record": record(rng.gamma(2, 1.5, 5).cumsum(), 1, 7.3), "tail": 2},
-        {"record": record(np.array(tied, dtype=float), 0, 21), "tail": 4},
+        {"record": record(np.array(tied), 0, 21), "tail": 4},
         {"record": record(rng.uniform(0.1, 0.2, 3).cumsum(), 2, 0.23), "tail": 3},
         {"record": record(rng.lognormal(2, 0.5, 30), 1, 4.1), "tail": 0},
     ]
@@ -219,6 +220,12 @@ draw_with_tail.wrong(
     name="fails_with_no_tail",
     before="assert tail > 0",
 )
+draw_with_tail.wrong(
+    "When the record holds integers, so does your tail. An array that is made from the record has "
+    "its type, and silently cuts what is stored in it. Convert it with `astype(float)` first.",
+    name="integer_array",
+    after="result = result.astype(record.dtype)",
+)
 
 FIXED, SHIFTS = "a fixed staff", "a staff that changes"
 ROOM, TIES = "limited room", "everything together, with ties"
@@ -252,6 +259,7 @@ def days(rng):
         return station_case(criterion, room, staff=staff, **times)
 
     shifts = [0, 2, 4, 1, 0, 3, 3, 0, 5, 1, 2, 0, 1] * 2
+    spaced = short(FIXED, [0], [1], np.inf)
     return [
         short(FIXED, [0], [2], np.inf),
         short(SHIFTS, [0, 1.5, 2.5, 9.75], [2, 3, 0, 1], np.inf),
@@ -267,6 +275,7 @@ def days(rng):
         station_case(
             SHIFTS, np.inf, arrivals=[1], services=[2], changes=[0, 4.5, 7], staff=[0, 0, 1]
         ),
+        replace(spaced, args={**spaced.args, "arrivals": np.array([0, 1, 2, 3, 4, 12])}),
         *(long(FIXED, [servers], np.inf) for servers in (1, whole(rng, 3, 6))),
         *(long(SHIFTS, staff, np.inf) for staff in (shifts, [6, 1, 4, 2, 7, 1, 3])),
         *(long(ROOM, [servers], room) for servers, room in ((3, 0), (2, whole(rng, 2, 4)))),
@@ -429,6 +438,12 @@ staffed_station.wrong(
     name="lost_jobs_left_out",
     after="result = result[0][~result[1]], result[1]",
 )
+staffed_station.wrong(
+    "Your delays are whole numbers when the arrivals are integers. An array that is made like "
+    "`arrivals` has its type, and silently cuts what is stored in it. Use `dtype=float`.",
+    name="integer_array",
+    after="result = result[0].astype(arrivals.dtype), result[1]",
+)
 
 PAIRED, RUNS = "independent, paired differences", "the number of replications"
 SPAWNS = "designs that spawn streams"
@@ -513,7 +528,7 @@ def differences_and_counts(first, second, margin, level, pilot):
         (
             "pilot_not_counted",
             "You make the whole number of replications on top of the pilot. The pilot's count too.",
-            [rule(shift=pilot)],
+            [rule(shift=pilot), (*rule(), pilot)],
         ),
         (
             "not_rounded_up",
@@ -530,9 +545,10 @@ def differences_and_counts(first, second, margin, level, pilot):
     return stats.norm(first.truth[0] - second.truth[0], sd), rule(), wrong_rules
 
 
-def has_count(pilots, sizes, factor, power, shift):
+def has_count(pilots, sizes, factor, power, shift, extra=0):
     """Whether each call's size suits its pilot, but for rounding error, and the size that would."""
     needed = factor * pilots.std(axis=1) ** power + shift
+    needed += extra * (needed > pilots.shape[1])
     least, most = (np.maximum(np.ceil(needed * x), pilots.shape[1]) for x in (1 - 1e-7, 1 + 1e-7))
     return (least <= sizes) & (sizes <= most), most
 
