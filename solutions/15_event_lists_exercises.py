@@ -55,6 +55,7 @@ def priority_cases(rng):
     ]
     return [
         *cases,
+        fixed(TWO, arrivals=[0, 1, 2, 4], services=[4.5, 2, 1.25, 3], classes=[1, 1, 0, 0]),
         fixed(TIES, arrivals=[0.0, 1, 2, 4], services=[4.0, 2, 1, 3], classes=[1, 1, 0, 0]),
         fixed(TIES, arrivals=[0.0, 1, 3], services=[3.0, 2, 1], classes=[0, 1, 0]),
         fixed(TIES, arrivals=[2.0, 2, 2], services=[1.0, 4, 2], classes=[1, 0, 0]),
@@ -193,6 +194,12 @@ priority_delays.wrong(
     "These are the times at which service starts. A delay is measured from the arrival.",
     name="start_times",
     after="result = result + arrivals",
+)
+priority_delays.wrong(
+    "Your delays are whole numbers when the arrivals are integers. An array that is made like "
+    "`arrivals` has its type, and silently cuts what is stored in it. Use `dtype=float`.",
+    name="integer_array",
+    after="result = result.astype(arrivals.dtype)",
 )
 
 ONE, SEVERAL = "one server", "several servers"
@@ -508,6 +515,15 @@ time_to_crash.wrong(
     name="one_failure_clock",
     before="needed = min(needed, 1)",
 )
+
+
+@time_to_crash.wrong(
+    "Your repairs go on when nothing is broken, so that spares pile up and some runs never end. "
+    "The repair clock runs only while a machine is broken."
+)
+def repairs_with_none_broken(needed, spares, failure_rate, repair_rate, rng):
+    return race(lambda b: needed * failure_rate, lambda b: repair_rate, spares, rng)
+
 
 SOME, EDGES = "a shelf is needed", "no shelf, or a deadline just met"
 

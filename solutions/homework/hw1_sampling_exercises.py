@@ -706,6 +706,12 @@ risk_instead(
     "half**2 + half * full",
 )
 risk_instead(
+    "extremes_as_independent",
+    "You multiply a probability for the weaker strand by one for the stronger. The smaller and "
+    "the larger of two strengths are not independent.",
+    "(1 - (1 - half) ** 2) * full**2",
+)
+risk_instead(
     "both_weak_left_out",
     "You leave out the ropes in which both strands are too weak for half the load.",
     "2 * half * (full - half)",

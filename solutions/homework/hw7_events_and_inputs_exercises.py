@@ -175,6 +175,12 @@ download_ends.wrong(
     name="in_order_of_ending",
     after="result = np.sort(result)",
 )
+download_ends.wrong(
+    "You apply `cap` only to a download that is alone. It also limits each of several that share "
+    "the link.",
+    name="cap_only_when_alone",
+    replace=(RATE, f"{RATE} if len(needs) == 1 else speed / len(needs)"),
+)
 
 MEAN, P_VALUE = "the fitted mean", "the p-value"
 
@@ -452,13 +458,19 @@ crane_repairs.wrong(
     name="one_in_ignored",
     before="one_in = 20",
 )
+crane_repairs.wrong(
+    "Your Weibull fits `slow`, but you use the median as its scale. A Weibull is below its scale "
+    "63% of the time, so ln 2 belongs in both the shape and the scale.",
+    name="median_as_scale",
+    replace={DIVISOR: "", "np.log(one_in) / np.log(2)": "np.log(one_in)"},
+)
 
 IN_ORDER, OVERTAKING = "loads that stay in order", "loads that overtake"
 
 
 def harvests(rng):
-    def case(trailers, fills, drives, tipping, criterion):
-        times = {"fills": np.array(fills, float), "drives": np.array(drives, float)}
+    def case(trailers, fills, drives, tipping, criterion, dtype=float):
+        times = {"fills": np.array(fills, dtype), "drives": np.array(drives, dtype)}
         return Case({"trailers": trailers, **times, "tipping": tipping}, 1, criterion)
 
     def fills(loads):
@@ -471,6 +483,7 @@ def harvests(rng):
         case(2, [first, 2, 3, 4], [12, 3, 4, 2], 2, OVERTAKING),
         case(2, [first, 2, 1, 6], [7, 5, 2, 3], 3, OVERTAKING),  # Two reach the pit together.
         case(1, fills(4), rng.integers(2, 9, 4), 1.5, IN_ORDER),
+        case(2, [first, 3, 2], [4, 4, 4], 2.25, IN_ORDER, int),
         case(5, fills(1), [whole(rng, 2, 9)], 2, IN_ORDER),
         case(3, fills(25), np.full(25, 7.5), 0, IN_ORDER),
         case(6, fills(4), [25, 3, 11, 2], 0, OVERTAKING),
@@ -599,6 +612,12 @@ tipping_times.wrong(
     "`k`.",
     name="in_order_of_tipping",
     after="result = np.sort(result)",
+)
+tipping_times.wrong(
+    "Your times are whole numbers when the arrays hold integers. An array that is made like one of "
+    "them has its type, and silently cuts what is stored in it. Use `dtype=float`.",
+    name="integer_array",
+    after="result = result.astype(fills.dtype)",
 )
 
 LONG_RUN = "the long-run rate"

@@ -172,6 +172,16 @@ overload_values.wrong(
     replace=("sf(fit_on", "sf(limit // rng.gamma(shape, scale, size)"),
 )
 
+
+@overload_values.wrong(
+    "Your mean is far too low. If you make more vans come, check your likelihood ratio. Each "
+    "Poisson probability has an exponential factor, and the two do not cancel."
+)
+def exponential_factor_lost(vans, shape, scale, limit, size, rng):
+    values = with_more_vans_and_a_weight(vans, shape, scale, limit, size, rng)
+    return values / np.exp(limit / (shape * scale) - vans)
+
+
 STEP, RUN = "a single step", "a long run"
 
 
@@ -753,6 +763,12 @@ ring_dark_mean.wrong(
     name="towns_for_homes",
     before="homes = np.ones(len(homes))",
 )
+ring_dark_mean.wrong(
+    "You add the probabilities that the two routes are whole, which counts a storm twice if both "
+    "are. A town is dark only if both routes are cut, and they are independent.",
+    name="whole_routes_added",
+    replace=(BOTH_CUT, f"(one_way > 0) * ({ONE_CUT} + {OTHER_CUT} - 1)"),
+)
 
 
 def networks(rng):
@@ -768,6 +784,18 @@ def networks(rng):
             (np.vstack([ring(8), [[4, 0]]]), (0.011, 0.021)),
         )
     ]
+
+
+def network_cases(rng):
+    """In the last network two breaks cut off only a village, so storms with three matter most."""
+    meshed = {
+        "cables": np.vstack([ring(6), [[0, 2], [0, 3], [0, 4]]]),
+        "risks": rng.permutation(np.linspace(0.036, 0.04, 9)).round(3),
+        "homes": np.array([20, 1, 30, 30, 30, 1]) * rng.integers(20, 30, 6),
+    }
+    first, second, third, *rest = samplers.sized_cases(rng, [*networks(rng), meshed], 66_000)
+    fewer = replace(second, calls=second.calls // 3), replace(third, calls=3 * third.calls // 4)
+    return [first, *fewer, *rest]
 
 
 def dark_mean_and_bound(cables, risks, homes):
@@ -795,7 +823,7 @@ def cause_of_dark_bias(values, mean):
 
 dark_values = notebook.exercise(
     "dark_values",
-    samplers.cases(networks, 44_000),
+    network_cases,
     exact=dark_mean_and_bound,
     test=weighted_estimator(
         "Your values vary too much. Make a typical run look like a typical blackout, in which "
@@ -880,6 +908,19 @@ for total in "sum", "mean":
         name="weights_normalised",
         replace=("weights * [", f"weights / weights.{total}() * ["),
     )
+
+
+@dark_values.wrong(
+    "Your mean is too low, most of all on a network with added cables. It looks as if exactly two "
+    "cables break in each of your storms. Your proposal must be able to give every storm that "
+    "makes a town dark."
+)
+def always_two_breaks(cables, risks, homes, size, rng):
+    two_or_more = 1 - np.prod(1 - risks) * (1 + np.sum(risks / (1 - risks)))
+    clocks = rng.exponential(1 / risks, (size, len(risks)))
+    storms = clocks <= np.sort(clocks)[:, [1]]
+    return [two_or_more * dark_homes(cables, broken, homes) for broken in storms]
+
 
 TWO, SEVERAL = "two designs", "several designs"
 
