@@ -1,5 +1,6 @@
 """The kind `arrivals`: a daily rate with two more rules, judged by its mean value function."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -32,6 +33,7 @@ from helpers.problems.family import (
     within,
 )
 from helpers.problems.misread_numbers import misread_numbers
+from helpers.problems.misread_rules import ARRIVALS, misread_rules
 from helpers.problems.source import indent
 
 # The main case runs for a little over this many days, this many times.
@@ -105,6 +107,22 @@ def _days_from_zero(rules: Rules) -> Reading:
     return Reading("days_from_zero", advice, (replace(rules[0], effect=profile), *rules[1:]))
 
 
+def _misread(rules: Rules) -> Iterator[Reading]:
+    """The readings that give advice, and no credit."""
+
+    def differs(wrong: Rules) -> bool:
+        return not all(map(np.allclose, _expected(wrong), _expected(rules)))
+
+    yield from (*misread_numbers(rules), _days_from_zero(rules))
+    yield from misread_rules(rules, ARRIVALS, differs)
+    profile, first, second = rules
+    if "stream" in (first.slot, second.slot) and differs((profile, second, first)):
+        reach = "leaves out" if first.slot == "stream" else "also covers"
+        rule, stream = (second, first) if first.slot == "stream" else (first, second)
+        advice = f"It looks as if, in your answer, {rule.about} {reach} {stream.about}."
+        yield Reading("rules_swapped", advice, (profile, second, first))
+
+
 def _draft(structure: Rules, dice: Dice) -> Variant | None:
     length = dice.pick((8, 9, 10, 12))
     shared = {**dice.pick(SETTINGS), "length": length, "twice": 2 * length}
@@ -143,7 +161,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         ),
         hints=(fill(_FIRST_HINT, shared), about, fill(_LAST_HINT, shared)),
         mistakes=(
-            *as_mistakes([*readings, *misread_numbers(rules), _days_from_zero(rules)], follows),
+            *as_mistakes([*readings, *_misread(rules)], follows),
             *rate_mistakes(rules),
         ),
         draws="any",

@@ -150,6 +150,16 @@ def rate_mistakes(rules: Rules) -> Iterator[Mistake]:
         versions = ((*rules[:i], cap, *rules[i:]) for cap in caps for i in places)
         return any(fits(run, version, run.horizon) for version in versions)
 
+    def logged_late(run: Run) -> Iterator[Claim]:
+        times, end = _batches(run.out)[0], run.horizon + rules[-1].values["minutes"] / 60
+        if is_main(run):
+            several = np.any(times.keep(times.values > run.horizon).sizes > 1)
+            yield Holds(EVERYTHING, several and times.values.max() <= end, "")
+            yield Holds(poisson.COUNTS, fits(run, rules, end), "")
+
+    if rules[-1].name == "delay":
+        advice = f"You list times of logging that are past the horizon. {rules[-1].hint}"
+        yield modelled("logged_past_horizon", advice, logged_late)
     length = rules[0].values["length"]
     yield modelled(
         "bound_too_low",

@@ -39,6 +39,7 @@ from helpers.problems.family import (
     within,
 )
 from helpers.problems.misread_numbers import misread_numbers
+from helpers.problems.misread_rules import CHAIN, misread_rules
 from helpers.problems.moves import PATH, SIZE
 from helpers.problems.source import comment, indent
 
@@ -229,6 +230,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         f"It looks as if you apply the limit of {room} only at the end of the day. {limit.hint}",
         model=_model(rules, matrix_of=partial(transitions, limit_each_stage=False)),
     )
+    others = misread_rules(rules, CHAIN, lambda wrong: not moves.same(transitions(wrong), matrix))
     listed = "\n".join(f"{i}. {rule.sentence}" for i, rule in enumerate(stages, 1))
     story = (
         f"{fill(setting['opening'], limit.values)}. {limit.sentence} Every day has three stages, "
@@ -248,7 +250,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         mistakes=(
             *as_mistakes(omitted + misread, _model),
             late_limit,
-            *as_mistakes(list(misread_numbers(rules)), _model),
+            *as_mistakes([*misread_numbers(rules), *others], _model),
             *_counts_taken_early(rules),
         ),
         draws="uniform",

@@ -26,11 +26,11 @@ SETTINGS = [
 Outcomes = list[tuple[int, float]]
 
 
-def _either(p: float, then: int, otherwise: int) -> Outcomes:
+def either(p: float, then: int, otherwise: int) -> Outcomes:
     return [(then, p), (otherwise, 1 - p)]
 
 
-def _each(n: int, step: int, trials: int, p: float) -> Outcomes:
+def each(n: int, step: int, trials: int, p: float) -> Outcomes:
     """n changes by `step` for each success in so many trials."""
     return [
         (n + step * i, comb(trials, i) * p**i * (1 - p) ** (trials - i)) for i in range(trials + 1)
@@ -81,7 +81,7 @@ COMING = (
         "There are <m> bookings. For each of them, a new <item> <comes> with probability <p>.",
         "Each booking needs a uniform of its own.",
         {"m": (2, 3, 4), "p": _P},
-        lambda v, n, room: _each(n, 1, v.m, v.p),
+        lambda v, n, room: each(n, 1, v.m, v.p),
         _stage("n = min(n + sum(rng.random() < <p> for _ in range(<m>)), room)"),
     ),
     Rule(
@@ -92,7 +92,7 @@ COMING = (
         "is room for.",
         "One uniform decides for the whole group of <m>.",
         {"m": (2, 3), "p": _P},
-        lambda v, n, room: _either(v.p, n + v.m, n),
+        lambda v, n, room: either(v.p, n + v.m, n),
         _stage("if rng.random() < <p>:\n    n = min(n + <m>, room)"),
     ),
     Rule(
@@ -117,7 +117,7 @@ COMING = (
         "For each free place, a new <item> <comes> to fill it with probability <p>.",
         "Count the free places first, and give each a uniform of its own.",
         {"p": _SMALL},
-        lambda v, n, room: _each(n, 1, max(room - n, 0), v.p),
+        lambda v, n, room: each(n, 1, max(room - n, 0), v.p),
         _stage("n += sum(rng.random() < <p> for _ in range(room - n))"),
     ),
     Rule(
@@ -128,7 +128,7 @@ COMING = (
         "than <k> are already <inside>, and two at other times.",
         "How many <items> <come> depends on the number at that stage of the day.",
         {"k": (2, 3, 4), "p": _P},
-        lambda v, n, room: _either(v.p, n + 2 + (n < v.k), n),
+        lambda v, n, room: either(v.p, n + 2 + (n < v.k), n),
         _stage("if rng.random() < <p>:\n    n = min(n + (3 if n < <k> else 2), room)"),
     ),
 )
@@ -140,11 +140,11 @@ GOING = (
         "Each <item> <inside> <goes> with probability <p>.",
         "Each <item> needs a uniform of its own to decide whether it <goes>.",
         {"p": (*_SMALL, 0.5)},
-        lambda v, n, room: _each(n, -1, n, v.p),
+        lambda v, n, room: each(n, -1, n, v.p),
         _stage("n -= sum(rng.random() < <p> for _ in range(n))"),
         {
             "It looks as if at most one <item> <goes> in a day. Each of them has its own "
-            "chance.": lambda v, n, room: _either(v.p, n - 1, n)
+            "chance.": lambda v, n, room: either(v.p, n - 1, n)
         },
     ),
     Rule(
@@ -166,7 +166,7 @@ GOING = (
         "there are fewer than <m>, this applies to all of them.",
         "At most <m> <items> have a chance to leave, and each needs a uniform of its own.",
         {"m": (2, 3, 4), "p": _P},
-        lambda v, n, room: _each(n, -1, min(n, v.m), v.p),
+        lambda v, n, room: each(n, -1, min(n, v.m), v.p),
         _stage("n -= sum(rng.random() < <p> for _ in range(min(n, <m>)))"),
     ),
     Rule(
@@ -177,7 +177,7 @@ GOING = (
         "<go> together. Otherwise they all stay.",
         "With fewer than <m> <inside>, no group can leave.",
         {"m": (2, 3), "p": _P},
-        lambda v, n, room: _either(v.p * (n >= v.m), n - v.m, n),
+        lambda v, n, room: either(v.p * (n >= v.m), n - v.m, n),
         _stage("if n >= <m> and rng.random() < <p>:\n    n -= <m>"),
     ),
     Rule(
@@ -189,7 +189,7 @@ GOING = (
         "days none <go>.",
         "How many <items> <go> depends on the number at that stage of the day.",
         {"k": (3, 4, 5), "p": (0.5, 0.6, 0.7, 0.8, 0.9)},
-        lambda v, n, room: _either(v.p, n - 1 - (n >= v.k), n),
+        lambda v, n, room: either(v.p, n - 1 - (n >= v.k), n),
         _stage("if rng.random() < <p>:\n    n = max(n - (2 if n >= <k> else 1), 0)"),
     ),
     Rule(
@@ -212,7 +212,7 @@ EVENING = (
         "With probability <p> the <place> is cleared, and every <item> in it is <gone>.",
         "A clearing takes the number to 0, whatever it was.",
         {"p": (0.05, 0.1, 0.15, 0.2)},
-        lambda v, n, room: _either(v.p, 0, n),
+        lambda v, n, room: either(v.p, 0, n),
         _stage("if rng.random() < <p>:\n    n = 0"),
     ),
     Rule(
@@ -222,7 +222,7 @@ EVENING = (
         "If there are <k> or more <items> <inside>, then with probability <p> two are <gone>.",
         "Compare the number with <k> after the first two stages, not at the start of the day.",
         {"k": (3, 4, 5), "p": _P},
-        lambda v, n, room: _either(v.p * (n >= v.k), n - 2, n),
+        lambda v, n, room: either(v.p * (n >= v.k), n - 2, n),
         _stage("if n >= <k> and rng.random() < <p>:\n    n -= 2"),
     ),
     Rule(
@@ -233,7 +233,7 @@ EVENING = (
         "brought from elsewhere to make <k>.",
         "Topping up sets the number to <k>. It does not add <k>.",
         {"k": (3, 4, 5), "p": _SMALL},
-        lambda v, n, room: _either(v.p, max(n, v.k), n),
+        lambda v, n, room: either(v.p, max(n, v.k), n),
         _stage("if n < <k> and rng.random() < <p>:\n    n = <k>"),
     ),
     Rule(
@@ -243,7 +243,7 @@ EVENING = (
         "With probability <p> one more <item> <comes> late in the day.",
         "A late <item> needs a free place too, and cannot leave on the same day.",
         {"p": (*_SMALL, 0.5)},
-        lambda v, n, room: _either(v.p, n + 1, n),
+        lambda v, n, room: either(v.p, n + 1, n),
         _stage("if rng.random() < <p>:\n    n = min(n + 1, room)"),
     ),
     Rule(
@@ -254,7 +254,7 @@ EVENING = (
         "with probability <p>.",
         "Count the <items> beyond the first <k>, and give each a uniform of its own.",
         {"k": (2, 3), "p": _P},
-        lambda v, n, room: _each(n, -1, max(n - v.k, 0), v.p),
+        lambda v, n, room: each(n, -1, max(n - v.k, 0), v.p),
         _stage("n -= sum(rng.random() < <p> for _ in range(max(n - <k>, 0)))"),
     ),
     Rule(
@@ -265,10 +265,10 @@ EVENING = (
         "the odd one stays, so that 3 become 2.",
         "The number that is taken away is n // 2.",
         {"p": (*_SMALL, 0.5)},
-        lambda v, n, room: _either(v.p, n - n // 2, n),
+        lambda v, n, room: either(v.p, n - n // 2, n),
         slips={
             "It looks as if the odd one leaves when the number is halved. It "
-            "stays.": lambda v, n, room: _either(v.p, n // 2, n)
+            "stays.": lambda v, n, room: either(v.p, n // 2, n)
         },
     ),
     Rule(
@@ -279,7 +279,7 @@ EVENING = (
         "<gone> with probability <q>.",
         "One uniform decides whether there is an inspection, and then each <item> needs its own.",
         {"p": _P, "q": (0.2, 0.25, 0.3, 0.4)},
-        lambda v, n, room: [(n, 1 - v.p), *((i, v.p * p) for i, p in _each(n, -1, n, v.q))],
+        lambda v, n, room: [(n, 1 - v.p), *((i, v.p * p) for i, p in each(n, -1, n, v.q))],
     ),
     Rule(
         "exchange",
@@ -290,7 +290,7 @@ EVENING = (
         "transfer, this stage changes nothing.",
         "One uniform decides whether there is a transfer, and the number decides its direction.",
         {"k": (2, 3, 4), "p": _P},
-        lambda v, n, room: _either(v.p, n - 1 if n >= v.k else n + 2, n),
+        lambda v, n, room: either(v.p, n - 1 if n >= v.k else n + 2, n),
     ),
     Rule(
         "one_by_one",
@@ -310,6 +310,6 @@ EVENING = (
         "the number of free places is odd, the half is rounded up.",
         "With f free places, (f + 1) // 2 are filled.",
         {"p": _SMALL},
-        lambda v, n, room: _either(v.p, n + max(room - n + 1, 0) // 2, n),
+        lambda v, n, room: either(v.p, n + max(room - n + 1, 0) // 2, n),
     ),
 )

@@ -8,6 +8,7 @@ from helpers.checks.advice.diagnosis import modelled
 from helpers.checks.exercise import Case, Mistake
 from helpers.checks.run.output import Run
 from helpers.checks.stats.claims import Holds
+from helpers.checks.stats.continuous import Continuous
 from helpers.checks.stats.distributions import Follows
 from helpers.checks.stats.findings import Claim
 from helpers.exercises.samplers import LAW, sized_cases
@@ -40,11 +41,11 @@ def fits(name: str, advice: str, claims: Callable[[np.ndarray], Iterator[Claim]]
     return modelled(name, advice, model=model)
 
 
-def follow(values: np.ndarray, density: Density) -> Follows:
+def follow(values: np.ndarray, density: Continuous) -> Follows:
     return Follows(LAW, "values", values, density, ordered=False)
 
 
-def follows_instead(name: str, advice: str, density: Density) -> Mistake:
+def follows_instead(name: str, advice: str, density: Continuous) -> Mistake:
     return fits(name, advice, lambda values: iter([follow(values, density)]))
 
 

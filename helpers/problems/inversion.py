@@ -12,13 +12,14 @@ from helpers.checks.report import words
 from helpers.checks.run.output import Run
 from helpers.checks.stats import p_values
 from helpers.checks.stats.claims import Chance, Holds
+from helpers.checks.stats.continuous import Continuous
 from helpers.checks.stats.distributions import Follows
 from helpers.checks.stats.findings import Claim
 from helpers.exercises import samplers
 from helpers.problems import FUNCTIONS, densities
 from helpers.problems.family import UNIFORM_DRAWS, Dice, Family, Rule, Rules, Variant, within
 from helpers.problems.inversion_rules import SHAPES
-from helpers.problems.quadrature import Density
+from helpers.problems.quadrature import Curve, Density, Integral
 from helpers.problems.source import tidy
 
 SHARES, PIECES = "each piece's probability", "each piece's shape"
@@ -163,6 +164,36 @@ def _mistakes(
         yield densities.fits(f"wrong_inverse_of_{piece.name}", advice, only_wrong(i))
 
 
+def _misplaced(pieces: Rules, parts: Sequence[Density], shares: np.ndarray) -> Iterator[Mistake]:
+    """Each piece is chosen as often as it should be, but one has a usual slip in its inverse."""
+
+    def slip(i: int, name: str, seems: str, own: Curve) -> Mistake:
+        cdfs = [own if part is parts[i] else part.cdf for part in parts]
+        mixture = Continuous(lambda x: sum(p * cdf(x) for p, cdf in zip(shares, cdfs)), 0, np.inf)
+        advice = f"In the inverse of the piece {_span(parts[i])}, it looks as if {seems}."
+        return densities.follows_instead(name, advice, mixture)
+
+    def slips(i: int, piece: Rule, part: Density) -> Iterator[Mistake]:
+        start, height = part.low, piece.values["height"]
+        # The area under the piece's formula, continued past its end, as a multiple of its own area.
+        area = Integral(lambda x: np.maximum(piece(x - start), 0) / part.area.total, start, 200)
+        if before := shares[:i].sum() / shares[i]:
+            seems = "you do not take away the probability of the earlier pieces"
+            yield slip(i, "earlier_pieces_kept", seems, lambda x: np.clip(area(x) - before, 0, 1))
+        if height > 1:
+            seems = f"you do not divide by the {height} in front of c"
+            yield slip(i, "multiple_kept", seems, lambda x: np.clip(area(x) / height, 0, 1))
+        if start:
+            seems = f"you find the distance into the piece, and do not add the {start} at its start"
+            yield slip(i, "start_not_added", seems, lambda x: part.cdf(x + start))
+        if piece.name == "falling":
+            seems = "you take the root of the quadratic that lies beyond the piece"
+            yield slip(i, "wrong_root", seems, lambda x: 1 - part.cdf(2 * part.high - x))
+
+    for i, piece in enumerate(pieces):
+        yield from slips(i, piece, parts[i])
+
+
 def _row(piece: Rule) -> str:
     v = piece.values
     gap = r"\," if piece.sentence[:1] not in "/" else ""
@@ -200,7 +231,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         model=_model(whole, parts, shares),
         criteria=(Criterion(SHARES, 2), Criterion(PIECES, 2), *samplers.CRITERIA),
         hints=(_FIRST_HINT, about, _LAST_HINT),
-        mistakes=(*_mistakes(pieces, whole, parts, shares),),
+        mistakes=(*_mistakes(pieces, whole, parts, shares), *_misplaced(pieces, parts, shares)),
         draws="uniform",
         returns={"the sample": 1},
     )

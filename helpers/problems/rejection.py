@@ -111,8 +111,9 @@ def _mistakes(rules: Rules, density: Density, without: dict[int, Density]) -> It
         yield densities.follows_instead(f"omits_{rules[i].name}", advice, without[i])
     if density.high == np.inf:
         advice = (
-            "Your values follow the density times an exponential. It looks as if you compare with "
-            "f alone. Divide by the envelope's height at the proposal, c g(x)."
+            "Your values follow the density times an exponential. So the g in your test is "
+            "missing, or is not the density of your proposals. Divide f by c g(x), and check that "
+            "you draw with the rate that g has: the mean is 1 over the rate."
         )
         yield densities.fits("proposal_not_divided_out", advice, partial(_tilted, density))
     advice = (

@@ -24,6 +24,7 @@ from helpers.problems.family import (
     within,
 )
 from helpers.problems.misread_numbers import misread_numbers
+from helpers.problems.misread_rules import SYSTEM, misread_rules
 from helpers.problems.moves import PATH, SIZE
 from helpers.problems.source import indent
 from helpers.problems.system_paths import DOWN, RECORDS_TOO_EARLY, STAYS, UP, follows, wrong_clock
@@ -103,6 +104,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
     without, near = ([generator(wrong.rules) for wrong in group] for group in (omitted, misread))
     if not moves.told_apart(rates, without, near, partial(_time_spent, horizon=horizon)):
         return None
+    others = misread_rules(rules, SYSTEM, lambda wrong: not np.allclose(generator(wrong), rates))
     asides = {"pairs": _ONE_CHOICE} if any(rule.slot == "joining" for rule in rules) else {}
     listed = "\n".join(f"- {rule.sentence}{asides.get(rule.slot, '')}" for rule in rules[2:])
     story = (
@@ -122,7 +124,7 @@ def _draft(structure: Rules, dice: Dice) -> Variant | None:
         hints=(_FIRST_HINT, by_rule(_LABELS, rules[1:]), _LAST_HINT),
         mistakes=(
             RECORDS_TOO_EARLY,
-            *as_mistakes([*omitted, *misread, *misread_numbers(rules)], _model),
+            *as_mistakes([*omitted, *misread, *misread_numbers(rules), *others], _model),
             wrong_clock(rates),
         ),
         draws="any",

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from helpers.problems import FUNCTIONS, moves
+from helpers.problems.misread_rules import ARRIVALS, CHAIN, SYSTEM, misread_rules
 from helpers.problems.problem import family
 from helpers.problems.quadrature import Density
 from tests.problems.answers import answer, omittable
@@ -75,6 +76,7 @@ def test_empty_constant_and_echoed_answers_earn_nothing(kind, nothing):
 # A worked answer with one edit: the kind, a rule that it has, the edit, and the mistake named.
 SLIPS = [
     ("inversion", "flat", "area = u / c", "area = 0.9 * u / c", "constant_too_large"),
+    ("inversion", "falling", " - np.sqrt(max(", " + np.sqrt(max(", "wrong_root"),
     ("rejection", "arch", "ratio / bound", "3 * ratio / bound", "envelope_too_low"),
     ("rejection", "gamma", "ratio / bound", "4 * ratio / bound", "envelope_too_low"),
     ("rejection", "gamma", "if rng.random()", "if x < 9 and rng.random()", "range_cut_short"),
@@ -83,6 +85,8 @@ SLIPS = [
     ("chain", "each_out", "states = [n]", "states = []", "start_left_out"),
     ("chain", "each_out", "range(steps)", "range(steps - 1)", "one_step_short"),
     ("chain", "busy_out", "2 if n >= ", "2 if n > ", "threshold_of_busy_out"),
+    ("chain", "table_in", "1 if u < ", "1 if rng.random() < ", "misreads_table_in"),
+    ("arrivals", "halving", "0.5 ** (", "0.36788 ** (", "misreads_halving"),
     ("arrivals", "split", "if rng.random() < 0", "if rng.random() > 0", "misreads_split"),
     ("arrivals", "steps", "hour = now % ", "hour = now + 0 * ", "later_days"),
     ("arrivals", "steps", "bound = ", "bound = -3 + ", "bound_too_low"),
@@ -93,6 +97,7 @@ SLIPS = [
     ("system", "rework", "rng.random() >= 0", "rng.random() < 0", "probability_reversed"),
     ("system", "rework", "times.append(now)", "times.append(1 / total)", None),
     ("system", "giving_up", "give_up = (n - busy)", "give_up = n", "misreads_giving_up"),
+    ("system", "last_gives_up", "if n > busy", "if n > busy + 1", "misreads_last_gives_up"),
     ("system", "balking", "  if n < ", "  if n <= ", "threshold_of_balking"),
     ("system", "rework", "exponential(1 / total)", "exponential(total)", "wrong_clock"),
     ("system", "rework", "return times, states", "return states, times", "pair_swapped"),
@@ -139,6 +144,25 @@ def test_a_delay_in_minutes_that_is_taken_for_hours_is_named():
         return [t for t in np.array(right(horizon, rng)) + delay * 59 / 60 if t <= horizon]
 
     assert checked(variant, in_hours).mistakes == ["minutes_as_hours"]
+
+
+def test_times_of_logging_past_the_horizon_are_named():
+    variant = having("arrivals", "delay", homework=True).variant
+    right, delay = answer("arrivals", variant), variant.rules[-1].values["minutes"] / 60
+    result = checked(variant, lambda horizon, rng: right(horizon + delay, rng))
+    assert result.mistakes == ["logged_past_horizon"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "table"), [("chain", CHAIN), ("arrivals", ARRIVALS), ("system", SYSTEM)]
+)
+def test_every_misreading_of_a_rule_has_complete_advice(kind, table):
+    for row in table:
+        problems = sample(kind, True) + sample(kind, False)
+        readings = [
+            wrong for p in problems for wrong in misread_rules(p.variant.rules, (row,), bool)
+        ]
+        assert readings and not any("<" in wrong.advice for wrong in readings), row
 
 
 def test_a_wrong_inverse_is_placed_in_its_piece():
