@@ -169,7 +169,7 @@ def _misplaced(pieces: Rules, parts: Sequence[Density], shares: np.ndarray) -> I
 
     def slip(i: int, name: str, seems: str, own: Curve) -> Mistake:
         cdfs = [own if part is parts[i] else part.cdf for part in parts]
-        mixture = Continuous(lambda x: sum(p * cdf(x) for p, cdf in zip(shares, cdfs)), 0, np.inf)
+        mixture = Continuous(lambda x: np.tensordot(shares, [cdf(x) for cdf in cdfs], 1), 0, np.inf)
         advice = f"In the inverse of the piece {_span(parts[i])}, it looks as if {seems}."
         return densities.follows_instead(name, advice, mixture)
 
