@@ -168,7 +168,7 @@ def exercise_of(model, cases=({"x": 2.0},), calls=1500, strict=False):
     """By way of the file that a handout holds. The search for a mending edit takes seconds."""
     key = Maker(Declaration("mine", "exercise", model, cases, calls=calls)).key
     exercise = parsed(to_bytes({"mine": key}))["mine"].exercise
-    return replace(exercise, strict=mendable)
+    return replace(exercise, strict=strict)
 
 
 @pytest.mark.parametrize("form", FORMS)

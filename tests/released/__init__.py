@@ -9,7 +9,7 @@ week7/ and week15/ into two course folders: berlin/ was given that time zone, an
 none. Each has a roster, deadlines, extensions, times, hand marks, a comment and a Canvas export.
 Unit 15 came from mine/, with --solutions, and editions/ is its student edition.
 
-v2_by_hand.tar.xz holds a course/ that 8faec82 graded from week15/ and mine/, where one exercise is an
+v2_by_hand.tar.xz holds a course/ that 8faec82 graded from week15/ and mine/. One exercise is an
 `Exercise` that was built by hand.
 
 No archive is ever made again. names.txt lists each name that the user docs or the notebooks
