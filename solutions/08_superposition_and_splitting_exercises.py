@@ -299,7 +299,7 @@ def count_then_choose(times, p, rng):
 
 TOSSES = "rng.random(len(times)) < p"
 for rhythm in (
-    "np.arange(len(times)) % 2 == 0",
+    "(np.arange(len(times)) + rng.integers(2)) % 2 == 0",
     "np.diff(np.floor(p * np.arange(len(times) + 1) + rng.random())) > 0",
 ):
     split.wrong(
@@ -424,4 +424,4 @@ def labels_uniform(times, probs, rng):
 
 @route.wrong("You deal the arrivals to the servers in turn. Each should choose at random.")
 def dealt_in_turn(times, probs, rng):
-    return np.arange(len(times)) % len(probs)
+    return (np.arange(len(times)) + rng.integers(len(probs))) % len(probs)

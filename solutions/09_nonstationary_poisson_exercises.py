@@ -39,6 +39,7 @@ expected_arrivals = notebook.exercise(
     test=same_values(
         {"the expected number": 0},
         [Criterion(RISING), Criterion(RUSH), Criterion(FALLING), Criterion(ACROSS, 2)],
+        tolerance=2e-4,  # `quad` can be this far out when the rate has a corner near one end
     ),
     hints=[
         "First write a function for the expected number of arrivals from 0 to t.",

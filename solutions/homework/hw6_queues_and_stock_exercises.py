@@ -644,7 +644,7 @@ def comparisons(rng):
             ((4, 3), (5, 3), (1.7, 2), (4, 1), 10 * whole(rng, 15, 25), 3, 8, 100, 3),
             ((5, 2), (4, 4), (0.6, 0.8), (2, 3), 10 * whole(rng, 5, 9), 1, 2, 20, 30),
             ((1, 2), (1, 4), (0.9, 1.1), (4, 1), 10 * whole(rng, 5, 9), 5, 6, 25, 30),
-            ((1, 2), (3, 1), (0.9, 1.2), (3, 2), 10 * whole(rng, 5, 9), 0, 3, 3, 500),
+            ((1, 2), (3, 1), (0.9, 1.2), (3, 2), 10 * whole(rng, 5, 9), 0, 3, 2, 750),
             ((3, 1), (1, 2), (0.3, 0.4), (3, 2), 10 * whole(rng, 5, 9), 3, 4, 5, 30),
         )
     ]
@@ -687,10 +687,10 @@ def paired_intervals(run):
     # A wrong centre spoils the sum of squares, which then says nothing about the width.
     if np.any(halves < 0) or centred <= LEVEL:
         return
-    square = np.mean(centres**2 + (halves / factor) ** 2 * (1 - 1 / run.runs))
-    fits, fits_apart = (chernoff(x**2, pmf, square, count) for x, pmf in (paired, apart))
+    square = np.mean((centres - mean) ** 2 + (halves / factor) ** 2 * (1 - 1 / run.runs))
+    fits, fits_apart = (chernoff((x - mean) ** 2, pmf, square, count) for x, pmf in (paired, apart))
     seen, wanted = math.sqrt(np.mean(halves**2)), factor * sd
-    unpaired = seen > wanted and (fits_apart > LEVEL or square < apart[0] ** 2 @ apart[1])
+    unpaired = seen > wanted and (fits_apart > LEVEL or square < (apart[0] - mean) ** 2 @ apart[1])
     yield Chance(
         PAIRED,
         fits,

@@ -177,7 +177,7 @@ def poisson_process(rate, horizon, rng):
 
 typed(
     "loop from 1",
-    ["off_by_one"],
+    ["slot_left_at_zero"],
     """
 def sample_exponential(rate, size, rng):
     out = np.zeros(size)
@@ -356,7 +356,7 @@ def sample_geometric(p, size, rng):
 
 typed(
     "int array",
-    ["whole_number_array"],
+    ["cut_to_whole"],
     """
 def sample_erlang(stages, stage_mean, size, rng):
     out = np.array([0] * size)
@@ -450,7 +450,7 @@ def roll_die(size, rng):
 
 typed(
     "last slot",
-    ["off_by_one"],
+    ["slot_left_at_zero"],
     """
 def random_walk(p, steps, rng):
     x = np.zeros(steps + 1)

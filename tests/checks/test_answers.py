@@ -37,7 +37,7 @@ def test_a_wrong_answer_is_caught_and_named(answer):
         assert result.score == 0
     assert len(result.advice) >= len(set(result.mistakes) - {*RULE_BREAKS})
     if not answer.mistakes:
-        assert (result.picture is not None or result.example) and not result.advice
+        assert (result.picture is not None or "overspent" in result.message) and not result.advice
 
 
 @pytest.mark.parametrize(("name", "argument"), catalogue.scales())

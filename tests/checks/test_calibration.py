@@ -113,8 +113,8 @@ def test_tests_on_paths_keep_their_level(name):
     outcomes = probe(exercise, models.function(name), seed=1).outcomes
     trials = [Trial(small, parts, 1, name, index) for index, parts in enumerate(outcomes)]
     found = [[f.p for _, f in examine(exercise.model, [t]) if f.statistical] for t in trials]
-    assert_valid([p_values.any_of(p_values) for p_values in found])
-    assert_valid([p_values[0] for p_values in found])
+    assert_valid([p_values.any_of(row) for row in found])
+    assert_valid([row[0] for row in found])
 
 
 def test_the_levels_add_up_to_the_promise():

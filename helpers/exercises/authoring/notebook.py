@@ -89,7 +89,7 @@ def file_beside(notebook: Path) -> Path | None:
 
 def _folders(file: Path) -> list[Path]:
     """Where its own imports are looked for. A problem set can share code with the units."""
-    return [file.parent, file.parent.parent]
+    return [file.parent, *[file.parent.parent] * (file.parent.name == "homework")]
 
 
 def declarations(file: Path) -> dict[str, Declaration]:

@@ -19,6 +19,6 @@ slip("reject_chip", {_ANY: "timid or tidy"}, "sticky_missed")
 slip("reject_chip", {_ANY: "timid or sticky"}, "tidy_missed")
 slip("reject_chip", {"> 3 *": "> 1.96 *"}, "too_many_false_alarms")
 
-slip("rope_strengths", {"median * ": ""}, "scaled")
+slip("rope_strengths", {"median * ": ""}, "argument_unused")
 slip("rope_risk_interval", {"1.96 * ": ""}, "one_standard_error")
 slip("rope_risk_interval", {" / runs": ""}, "spread_of_values")

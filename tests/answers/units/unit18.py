@@ -21,7 +21,7 @@ slip("choose_design", {"np.random.default_rng(seed)": "rng"}, "luck_not_shared")
 slip("choose_design", {"rng.integers(1_000_000_000)": "1"}, "reseeds")
 slip("choose_design", {"left // len(kept)": "budget // len(kept)"})
 slip("choose_design", {"return kept[": "return np.arange(40)["}, "place_among_the_kept")
-slip("choose_design", {"range(len(simulators))": "range(len(simulators) - 1)"}, "end_left_out")
+slip("choose_design", {"range(len(simulators))": "range(len(simulators) - 1)"}, "off_by_one")
 slip("choose_design", {"argmin": "argmax"}, "picks_dearest")
 _STILL_KEPT = "The promise has room: this too is right over 90% of the time in the hardest cases."
 harmless(
