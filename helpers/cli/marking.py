@@ -1,4 +1,4 @@
-"""The command that opens the marking page."""
+"""The commands that give and change marks by hand."""
 
 import argparse
 import shlex
@@ -42,6 +42,33 @@ def _serve(args: argparse.Namespace) -> None:
         server.serve_forever()
 
 
+def _question(args: argparse.Namespace) -> int:
+    from helpers.grading import question
+
+    print(question.run(args.dir, args.unit, args.question, args.decision, args.reason))
+    return 0
+
+
+def _add_question(commands: options.Commands) -> None:
+    question = commands.add_parser("question", help="decide about a question that was wrong")
+    question.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
+    question.add_argument("unit", metavar="UNIT", help="such as 7 or hw3")
+    question.add_argument("question", nargs="?", metavar="QUESTION", help="default: list them")
+    decisions = question.add_mutually_exclusive_group()
+    for kind, meaning in {
+        "drop": "it counts for nobody, and the unit has fewer points",
+        "full-points": "everyone who handed in gets its points",
+        "keep-higher": "the higher mark from before and after its correction counts",
+        "prorate": "where an edition lacked it, it earns the same proportion as the rest",
+        "undo": "take back the decision about it",
+    }.items():
+        decisions.add_argument(
+            f"--{kind}", dest="decision", action="store_const", const=kind, help=meaning
+        )
+    question.add_argument("--reason", default="", metavar="TEXT", help="students will read it")
+    question.set_defaults(action=_question)
+
+
 def add(commands: options.Commands) -> None:
     mark = commands.add_parser("mark", help="mark written answers, one question across the class")
     mark.add_argument("dir", type=Path, metavar="DIR", help="the course folder")
@@ -51,3 +78,4 @@ def add(commands: options.Commands) -> None:
         "--update", action="store_true", help="only bring the tables and the feedback up to date"
     )
     mark.set_defaults(action=_mark)
+    _add_question(commands)

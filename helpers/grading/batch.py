@@ -124,6 +124,7 @@ def grade(
             raise UsageError(f"{download} holds no submissions.")
         existing.require_untouched(out, download, solutions, listed)
         known = {name: _as_begun(unit, out) for name, unit in solved_units(solutions).items()}
+        known |= {n: replace(known[n], past=dict(c)) for n, c in state.cells.items() if n in known}
         _require_solved(known.values(), out)
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
@@ -152,7 +153,7 @@ def grade(
             )
             said: list[str] = []
             for unit in used.values():
-                book.stage(unit)
+                said += book.stage(unit)
                 said += carried.before_grading(book, unit)
             scope = request.scope(course, fates)
             if download:
@@ -205,6 +206,7 @@ def _remembered(course: store.Course) -> Path | None:
 def _with_checks(unit: Unit, course: store.Course) -> Unit:
     """Its keys are made once for each version of its exercises, and kept in the course folder."""
     load_exercises([unit])
+    unit = replace(unit, added=tuple(course.state.added.get(unit.name, ())))
     unit = unit.with_keys(course.state.seed, path := course.keys_path(unit.name))
     if unit.key_file:
         store.write(path, unit.key_file)
@@ -265,6 +267,8 @@ def _ask_again(
     """
     for record in course.records():
         if not (record.current and record.outcome and record.unit in units) or record.problem:
+            continue
+        if record.redo:  # its first reason stands
             continue
         unit, outcome = units[record.unit], record.outcome
         same_version = outcome.fingerprint == _code_digest()

@@ -6,12 +6,13 @@ change whatever made it: a new file, a regrade, new points, or a person in Formg
 
 import json
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from helpers.course.editions import CHECK_PREFIX
-from helpers.grading.book import store
+from helpers.grading.book import regrades, store
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Given
 
@@ -77,9 +78,15 @@ def _given(standing: Standing) -> Given | None:
     if standing.marks is None and standing.record.given is None:
         return None
     cells = {name: [m.score, m.available, m.by_hand] for name, m in standing.cells.items()}
-    return Given(
+    comments = standing.marks.comments if standing.marks else {}
+    given = Given(
         score=standing.score, available=standing.available, cells=cells, penalty=standing.penalty
     )
+    given["decided"] = {name: mark.note for name, mark in standing.cells.items() if mark.note}
+    given["regrades"] = [
+        f"{name}: {reason}" for name, text in comments.items() for reason in regrades.reasons(text)
+    ]
+    return given
 
 
 def _total(given: Given | None) -> str:
@@ -93,27 +100,38 @@ def _of(score: float | None, available: float | None) -> str:
 def _reason(standing: Standing, old: Given, new: Given | None) -> str:
     """Why the marks changed, or "" if at most an answer has had its first mark."""
     causes, cells = standing.record.causes, new["cells"] if new else {}
-    if not old["cells"] or not cells:
+    if not old["cells"] or not new or not cells:
         changed = bool(old["cells"]) != bool(cells)
         why = " ".join([*causes, standing.record.problem]).strip() or "It could now be graded."
         return why if changed else ""
     before, after = (
         {name: _of(*cell[:2]) for name, cell in each.items()} for each in (old["cells"], cells)
     )
+    was, now = old.get("decided", {}), new["decided"]
+    after |= dict.fromkeys(before.keys() - after.keys(), "removed")
     different = [
         name
         for name, cell in old["cells"].items()
-        if cell[0] is not None and after.get(name, before[name]) != before[name]
+        if after[name] != before[name] and (cell[0] is not None or was.get(name) != now.get(name))
     ]
+    decided = [
+        now.get(name) or f"The decision about {name.removeprefix(CHECK_PREFIX)} no longer applies."
+        for name in different
+        if name in cells and (name in was or name in now)
+    ]
+    reasons = [*(Counter(new["regrades"]) - Counter(old.get("regrades", []))).elements()]
     penalties = number(old.get("penalty", 0.0)), number(standing.penalty)
     penalty = ["Late penalty: {} to {}.".format(*penalties)] * (len(set(penalties)) > 1)
-    if not (different or penalty) and (before != after or _total(old) == _total(new)):
+    logged = different or penalty or reasons or old["cells"].keys() != cells.keys()
+    if not logged and (before != after or _total(old) == _total(new)):
         return ""
+    unexplained = [name for name in different if name in cells and name not in (*was, *now)]
     # Format 2 did not store whether a mark was by hand, but a written answer has no other kind.
     by_hand = all(
         any(old["cells"][name][2:]) or cells[name][2] or not name.startswith(CHECK_PREFIX)
-        for name in different
+        for name in unexplained
     )
-    cause = _BY_HAND if by_hand else "The gradebook was changed from outside."
+    if not causes and (unexplained or not (decided or reasons)):
+        causes = [_BY_HAND if by_hand else "The gradebook was changed from outside."]
     details = [f"{n.removeprefix(CHECK_PREFIX)}: {before[n]} to {after[n]}." for n in different]
-    return " ".join([*(causes or [cause]), *details, *penalty])
+    return " ".join([*causes, *decided, *details, *penalty, *reasons])

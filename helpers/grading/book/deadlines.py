@@ -15,7 +15,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from nbgrader.api import Assignment, SubmittedAssignment
 
-from helpers.grading.book import store
+from helpers.grading.book import decisions, store
 from helpers.grading.book.clock import Clock, has_offset
 from helpers.grading.book.gradebook import Book
 from helpers.grading.book.roster import Match, folded, logins_of
@@ -268,7 +268,7 @@ def enforce(book: Book, records: Sequence[Record], matches: Matches) -> None:
         due = _in_utc(deadlines.clock(unit).instant(deadline.due)) if deadline.due else None
         assignment = book.gradebook.update_or_create_assignment(unit)
         submissions = {each.student_id: each for each in assignment.submissions}
-        assignment.duedate, available = due, book.available(unit) or 0.0
+        assignment.duedate, available = due, decisions.available(book, unit) or 0.0
         for record in records:
             if record.unit == unit and (submission := submissions.get(record.student)):
                 _enter(book, record, submission, found.get((record.student, unit)), available)

@@ -16,17 +16,18 @@ from helpers.course import editions
 from helpers.course.editions import CHECK_PREFIX
 from helpers.errors import UsageError
 from helpers.grading.book import store
+from helpers.grading.book.reshape import reshape
 from helpers.grading.book.submissions import Record
+from helpers.grading.notebook import numbering
 from helpers.grading.notebook.units import Unit, digest
 
 _COURSE_ID = "simcourse"
-# nbgrader's `generate_assignment`, as far as the step that tells the gradebook about the cells.
+# nbgrader's `generate_assignment`, up to the step that tells the gradebook about the cells.
 _STAGING = (
     preprocessors.LockCells,
     preprocessors.ClearSolutions,
     preprocessors.ClearOutput,
     preprocessors.ComputeChecksums,
-    preprocessors.SaveCells,
 )
 
 
@@ -36,6 +37,9 @@ class Mark:
 
     flagged:   a person should look at it, so neither its mark nor its comment is final.
     automatic: the grader's score, which a hand mark replaces.
+    lacking:   the student's edition did not have the question.
+    decision:  the kind of decision about the question that applies to it; `note` puts it in words.
+    untried:   the higher mark is to count, but the earlier tests never saw this answer.
     """
 
     score: float | None
@@ -43,6 +47,10 @@ class Mark:
     by_hand: bool
     flagged: bool
     automatic: float | None = None
+    lacking: bool = False
+    decision: str = ""
+    note: str = ""
+    untried: bool = False
 
     @property
     def outdated(self) -> bool:
@@ -52,7 +60,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class Marks:
-    """A submission's marks and comments, by the grade_id of their cells."""
+    """A submission's marks and comments, by grade_id. A comment's has no prefix of a test."""
 
     cells: dict[str, Mark]
     comments: dict[str, str]
@@ -64,8 +72,8 @@ class Book:
         self.course = course
         self.gradebook = gradebook
 
-    def stage(self, unit: Unit) -> None:
-        """Make the unit an assignment of the course, or bring that up to date."""
+    def stage(self, unit: Unit) -> list[str]:
+        """Make the unit an assignment of the course, or update that and say what changed."""
         course, folder = self.course, f"{unit.name}/{unit.name}.ipynb"
         edition = editions.text(unit.edition)
         wanted = {f"source/{folder}": editions.text(unit.source).encode()}
@@ -73,12 +81,14 @@ class Book:
             f"source/{unit.name}/{name}": path.read_bytes() for name, path in unit.files.items()
         }
         self._require_unedited(wanted)
+        cells = course.state.cells.setdefault(unit.name, {})
+        cells |= numbering.signs(numbering.as_cells(unit.source.cells))
         if self.available(unit.name) is not None and all(
             course.state.staged.get(name) == digest([raw]) and (course.root / name).is_file()
             for name, raw in wanted.items()
         ):
-            return
-        points = self._points(unit.name)
+            return []
+        points, said = self.points(unit.name), ""
         self.gradebook.update_or_create_assignment(unit.name)
         notebook = copy.deepcopy(unit.source)
         address = _address(course.root / "gradebook.db")
@@ -88,7 +98,12 @@ class Book:
             for step in _STAGING:
                 notebook, _ = step(**options).preprocess(notebook, {"nbgrader": names})
         except RuntimeError as error:
-            raise UsageError(f"{error}. Grade the changed unit into a new --out.") from error
+            raise UsageError(f"{unit.path.name}: {error}.") from error
+        if self.available(unit.name) is not None:
+            known = self.gradebook.find_notebook(unit.name, unit.name)
+            if known.submissions:
+                said = reshape(course, self.gradebook.db, known, notebook.cells)
+        preprocessors.SaveCells(**options).preprocess(notebook, {"nbgrader": names})
         self.gradebook.db.expire_all()
         self._rescale(unit.name, points)
         for name, raw in wanted.items():
@@ -96,8 +111,9 @@ class Book:
             course.state.staged[name] = digest([raw])
         course.files.write(course.release_path(unit.name), edition)
         course.save()
+        return [f"{unit.name} has changed, and every hand mark is kept. {said}"] * bool(said)
 
-    def _points(self, unit: str) -> dict[str, float]:
+    def points(self, unit: str) -> dict[str, float]:
         if self.available(unit) is None:
             return {}
         notebook = self.gradebook.find_notebook(unit, unit)
@@ -105,7 +121,7 @@ class Book:
 
     def _rescale(self, unit: str, before: Mapping[str, float]) -> None:
         """Where a cell's points have changed, each mark keeps its share of them."""
-        now = self._points(unit)
+        now = self.points(unit)
         if not (
             changed := {cell for cell in before if now.get(cell, before[cell]) != before[cell]}
         ):
@@ -175,7 +191,7 @@ class Book:
             with self.gradebook.db.no_autoflush:
                 (notebook,) = self.gradebook.add_submission(record.unit, record.student).notebooks
         unsure = {CHECK_PREFIX + name for name in doubted}
-        commented = {comment.name for comment in notebook.comments if comment.manual_comment}
+        commented = _comments(notebook)
         for grade in notebook.grades:
             grade.auto_score = scores.get(grade.name)
             by_hand = grade.manual_score is not None
@@ -207,12 +223,16 @@ class Book:
         if (notebook := self._find(record)) is None:
             return None
         grades: list[Grade] = notebook.grades
-        comments: list[Comment] = notebook.comments
         return Marks(
             {grade.name: _mark(grade) for grade in grades},
-            {c.name: c.manual_comment for c in comments if c.manual_comment},
+            _comments(notebook),
             notebook.late_submission_penalty or 0.0,
         )
+
+
+def _comments(notebook: SubmittedNotebook) -> dict[str, str]:
+    written: list[Comment] = [comment for comment in notebook.comments if comment.manual_comment]
+    return {comment.name.removeprefix(CHECK_PREFIX): comment.manual_comment for comment in written}
 
 
 def _mark(grade: Grade) -> Mark:

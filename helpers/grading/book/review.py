@@ -59,12 +59,16 @@ def enter(
             _Version(record.outcome, stored),
             _Version(outcome, json.loads(json.dumps(details))),
         )
-        changed = {
-            cell
-            for cell, mark in marks.cells.items()
-            if _has_changed(cell, old, new, new_file=not record.current)
-            or _has_another_score(cell, old, new, mark, scores.get(cell))
-        }
+        for cell, mark in marks.cells.items():
+            if _has_changed(cell, old, new, new_file=not record.current):
+                changed.add(cell)
+                record.earlier_marks.pop(cell, None)
+                continue
+            if _has_another_score(cell, old, new, mark, scores.get(cell)):
+                changed.add(cell)
+            if cell in changed or record.outcome.rules != outcome.rules:
+                _remember(record, cell, mark, record.outcome.rules)
+        book.course.put(record)
         _keep_login_doubt(record.outcome, outcome)
         accepted = {cell for cell, mark in marks.cells.items() if not mark.flagged} - changed
         settled = {name for name in record.outcome.doubts if CHECK_PREFIX + name in accepted}
@@ -82,6 +86,13 @@ def supporting(questions: list[Part], question: Part) -> list[Part]:
         return []
     earlier = questions[: questions.index(question)][::-1]
     return [part for part in earlier if part["cell"] == part["name"] and part["work"]["code"]]
+
+
+def _remember(record: Record, cell: str, mark: Mark, rules: str) -> None:
+    """Keep the automatic mark that is being replaced, in case the higher one is to count."""
+    if cell.startswith(CHECK_PREFIX) and mark.automatic is not None and mark.available:
+        shares = record.earlier_marks.setdefault(cell, {})
+        shares[rules] = max(shares.get(rules, 0.0), mark.automatic / mark.available)
 
 
 def _keep_login_doubt(old: Outcome, new: Outcome) -> None:
@@ -179,9 +190,8 @@ def _results(cell: str, version: _Version, added: set[str], exact: bool) -> list
     # Pictures that are pasted into text are part of the answer, which has been compared already.
     code = [work for work in (*(part["work"] for part in parts), *others) if work["code"]]
     if not exact:
-        return [
-            (len(work["pictures"]), bool(work["printed"]), bool(work["error"])) for work in code
-        ]
+        shown = [(len(w["pictures"]), bool(w["printed"]), bool(w["error"])) for w in code]
+        return [output for output in shown if any(output)]
     texts = [(work["source"], work.get("attachments", {})) for work in others if not work["code"]]
     outputs = [(w["pictures"], _ADDRESS.sub("", w["printed"]), bool(w["error"])) for w in code]
     return [*texts, *(output for output in outputs if any(output))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC
 
 from helpers.course.editions import CHECK_PREFIX
-from helpers.grading.book import deadlines, roster, store
+from helpers.grading.book import deadlines, decisions, roster, store
 from helpers.grading.book.deadlines import Matches, Timing
 from helpers.grading.book.gradebook import Book, Mark, Marks
 from helpers.grading.book.roster import Match, Person
@@ -62,8 +62,12 @@ class Standing:
 
     @property
     def score(self) -> float | None:
-        """The points so far. There are none, not 0, until every exercise has a mark."""
-        if self.marks is None or any(mark.score is None for mark in self.exercises.values()):
+        """The points so far. There are none, not 0, until every exercise has a mark.
+
+        The same holds for any question that the student's edition did not have.
+        """
+        needed = [*self.exercises.values(), *(m for m in self.written.values() if m.lacking)]
+        if self.marks is None or any(mark.score is None for mark in needed):
             return None
         return max(sum(mark.score or 0 for mark in self.cells.values()) - self.penalty, 0)
 
@@ -95,18 +99,31 @@ class Standing:
                 record.outcome.concerns if record.outcome and not record.outcome.reasons else []
             )
             return failure or ["Not graded yet: run `simcourse grade` again."]
-        unmarked = [name for name, mark in self.exercises.items() if mark.score is None]
-        doubted = [
-            name for name, mark in self.exercises.items() if mark.flagged and not mark.by_hand
-        ]
+        exercises = {name: mark for name, mark in self.exercises.items() if not mark.lacking}
+        unmarked = [name for name, mark in exercises.items() if mark.score is None]
+        doubted = [name for name, mark in exercises.items() if mark.flagged and not mark.by_hand]
+        untried = [name for name, mark in exercises.items() if mark.untried]
+        lacking = [c for c, mark in self.cells.items() if mark.lacking and mark.score is None]
         stale = [cell for cell, mark in self.cells.items() if mark.outdated]
-        reopened = [name for name in doubted if name not in (*self.outcome.doubts, *unmarked)]
+        reopened = [
+            name for name in doubted if name not in (*self.outcome.doubts, *unmarked, *untried)
+        ]
         return [
             *record.concerns,
             *self.clashes,
             *self.outcome.concerns,
             *dict.fromkeys(why for name, why in self.outcome.doubts.items() if name in doubted),
             *(f"{name} has no mark; give it one with `simcourse mark`." for name in unmarked),
+            *(
+                f"{cell.removeprefix(CHECK_PREFIX)} was not in this student's edition, so it has "
+                "no mark. Decide for the class with `simcourse question`, or grade a newer file."
+                for cell in lacking
+            ),
+            *(
+                f"{name} lost marks, and the tests from before its correction never saw this "
+                "answer. Open the submission with `simcourse mark`, and give or confirm the mark."
+                for name in untried
+            ),
             *(f"{name} is waiting for a marker to look at it again." for name in reopened),
             *(
                 f"The answer to {cell}, or its result, has changed since it was marked by hand."
@@ -135,7 +152,8 @@ class Standing:
         late = [f"It is {deadlines.lateness(self.timing)}."] * bool(
             self.timing and self.timing.percent and (self.timing.days or not self.timing.time)
         )
-        return " ".join([*self.concerns, *self.remarks, *late, *waiting])
+        decided = [mark.note for mark in self.cells.values() if mark.note]
+        return " ".join([*self.concerns, *self.remarks, *decided, *late, *waiting])
 
 
 def standings(book: Book, enforce: bool = False) -> list[Standing]:
@@ -145,7 +163,8 @@ def standings(book: Book, enforce: bool = False) -> list[Standing]:
     if enforce:
         deadlines.enforce(book, records, matches)
         _doubt_logins(book, records, people, matches)
-    available = {unit: book.available(unit) for unit in {record.unit for record in records}}
+    available = {unit: decisions.available(book, unit) for unit in {r.unit for r in records}}
+    decided = decisions.Decisions(book.course, records)
     clashes = _clashes(records, matches)
     timings = deadlines.timings(deadlines.current(book), records, matches)
     timed = {unit for (_, unit), timing in timings.items() if timing.time}
@@ -154,6 +173,7 @@ def standings(book: Book, enforce: bool = False) -> list[Standing]:
         key = record.student, record.unit
         match, timing = matches[key], timings.get(key)
         marks = book.marks(record) if record.current and not record.problem else None
+        marks = marks and decided.applied(record, marks)
         doubts = [match.doubt, *clashes[key], *_time_doubts(record, timing, record.unit in timed)]
         said = tuple(filter(None, doubts))
         found.append(Standing(record, marks, available[record.unit], said, match.people, timing))

@@ -52,6 +52,7 @@ class State:
     """`students` gives each person's id, and `staged` the digest of each file put in source/.
 
     `assigned` are the units that a download was for, and so the whole class owes.
+    `cells` has, by unit, every cell that it has had; `added`, those that came after grading began.
     """
 
     format: int = FORMAT
@@ -62,6 +63,8 @@ class State:
     students: dict[str, str] = field(default_factory=dict)
     staged: dict[str, str] = field(default_factory=dict)
     assigned: list[str] = field(default_factory=list)
+    cells: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    added: dict[str, list[str]] = field(default_factory=dict)
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -158,6 +161,10 @@ class Course:
     @property
     def deadlines_path(self) -> Path:
         return self.root / _OWN / "deadlines.json"
+
+    @property
+    def decisions_path(self) -> Path:
+        return self.root / _OWN / "decisions.json"
 
     def details_path(self, record: Record) -> Path:
         return self.root / _OWN / "details" / record.unit / f"{record.student}.json"

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from helpers.grading import systems
 
@@ -58,12 +58,15 @@ class Given(TypedDict):
     """A submission's marks at one time.
 
     `cells` has each cell's score, its points, and whether it was marked by hand.
+    `decided` has the decisions that apply to it, and `regrades` the reasons that were given for it.
     """
 
     score: float | None
     available: float | None
     cells: dict[str, list[float | None]]
     penalty: float
+    decided: NotRequired[dict[str, str]]
+    regrades: NotRequired[list[str]]
 
 
 class Version(TypedDict):
@@ -85,6 +88,7 @@ class Outcome:
     login_doubt: what the class and its roster have added to the doubts of a personal problem.
     reasons:     for each exercise, the verdict in words; `mistakes`, the advice by mistake's name.
     answers:     for each marked cell, a digest of the answer that it was marked on.
+    lacking:     the graded cells of the questions that the student's edition did not have.
     """
 
     fingerprint: str
@@ -100,6 +104,7 @@ class Outcome:
     seconds: float = 0.0
     login: str = ""
     login_doubt: str = ""
+    lacking: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -128,6 +133,9 @@ class Record:
     lms_due:     this student's due date in the LMS; `extension`, the end of their extension there.
     sheet_saved: the date of the newest worksheet's file; `old_sheet`, if an older one changed them.
     withdrawn:   the newest worksheet shows the work as removed, as a draft or as reopened.
+    earlier_marks: by cell and by version of the tests, the share that the present answer earned.
+    removed_marks: the hand mark, extra credit and points of each cell that the unit has lost.
+    removed_comments: likewise the comments, by the name of their question.
     """
 
     student: str
@@ -166,6 +174,9 @@ class Record:
     sheet_saved: float = 0.0
     old_sheet: bool = False
     withdrawn: bool = False
+    earlier_marks: dict[str, dict[str, float]] = field(default_factory=dict)
+    removed_marks: dict[str, list[float | None]] = field(default_factory=dict)
+    removed_comments: dict[str, str] = field(default_factory=dict)
 
     @property
     def lms(self) -> systems.System:
@@ -207,7 +218,8 @@ class Record:
         self.known_as = self.known_as or stored.known_as
         self.lms_due, self.extension = stored.lms_due, stored.extension
         self.sheet_saved, self.old_sheet = stored.sheet_saved, stored.old_sheet
-        self.withdrawn = stored.withdrawn
+        self.withdrawn, self.earlier_marks = stored.withdrawn, stored.earlier_marks
+        self.removed_marks, self.removed_comments = stored.removed_marks, stored.removed_comments
         same = (stored.original, stored.files) == (self.original, self.files)
         self.current = stored.current and same and stored.problem == self.problem
         if not same:

@@ -1,4 +1,4 @@
-"""What the page asks for: the questions, one question's answers, and to save a mark.
+"""What the page asks for: the questions, their answers, one student's work, and to save a mark.
 
 The course's lock is not held, so `grade` and other markers may be at work. A mark is therefore
 saved only if the work and its mark are still as the marker saw them.
@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from helpers.errors import UsageError
-from helpers.grading.book import gradebook, store
-from helpers.grading.book.status import number
+from helpers.grading.book import decisions, gradebook, regrades, roster, store
+from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Record
 from helpers.grading.desk import guide, marks, masking, views
 from helpers.grading.desk.guide import Assignment, Question
@@ -38,7 +38,7 @@ def update(root: Path) -> str:
 
 
 class Desk:
-    """Its answers name no student: each goes by an id that only the course's seed explains."""
+    """A question's answers name no student: each has an id that only the course's seed explains."""
 
     def __init__(self, root: Path) -> None:
         store.state_of(root)
@@ -54,6 +54,7 @@ class Desk:
     def overview(self) -> list[dict[str, Any]]:
         """Each assignment's written questions, and those of its exercises that need a person."""
         course, found = self._course(), []
+        decided = decisions.load(course)
         for unit, source in guide.sources(course).items():
             assignment = guide.assignment(course, source)
             record_of = cache(partial(course.find, unit=unit))
@@ -61,7 +62,7 @@ class Desk:
             for question in assignment.questions.values():
                 with marks.opened(self.root) as book:
                     rows = book.rows(unit, question.cell)
-                rows = [row for row, _ in _for_a_person(rows, question, record_of)]
+                rows = [row for row, _ in _for_a_person(rows, question, record_of, decided[unit])]
                 if rows:
                     waiting = sum(row.waiting for row in rows)
                     questions.append(_facts(question) | {"total": len(rows), "waiting": waiting})
@@ -83,7 +84,7 @@ class Desk:
             rows = book.rows(unit, cell)
         record_of = cache(partial(course.find, unit=unit))
         answers = []
-        for row, record in _for_a_person(rows, question, record_of):
+        for row, record in _for_a_person(rows, question, record_of, decisions.load(course)[unit]):
             empty = not question.automatic and row.automatic is not None
             place = empty, views.is_blank(question, record), _id(course, row)
             answers.append((place, {"id": place[-1], "score": row.score, "waiting": row.waiting}))
@@ -91,7 +92,7 @@ class Desk:
             part
             for row in rows
             for part in dict.fromkeys(map(str.strip, re.split(r"\n\s*\n", row.entry.comment)))
-            if part
+            if part and not regrades.reasons(part)
         )
         records = [record_of(row.student) for row in rows if row.waiting]
         return {
@@ -129,6 +130,8 @@ class Desk:
         # The version is read first, so work that changes meanwhile cannot be marked as this one.
         record, version = _work(course, unit, question, row)
         work = handed_in.load(course, record)
+        if all(part["cell"] != cell for part in work["questions"]):
+            raise UsageError("This question has just been added. Let `simcourse grade` finish.")
         page = views.answer(course, assignment, question, record, work, row.automatic, named)
         if not named:
             page = masking.masked(page, masking.names_of(course, record), assignment.words)
@@ -159,6 +162,76 @@ class Desk:
             _require_sound(entry, row)
             book.write(row, entry)
 
+    def students(self) -> list[dict[str, str]]:
+        """Every graded submission, with the names by which a student may ask for a regrade."""
+        course = self._course()
+        people = roster.load(course)
+        return [
+            {
+                "unit": record.unit,
+                "student": record.student,
+                "name": record.name,
+                "login": " ".join(person.login for person in people.match(record).people),
+            }
+            for record in filter(_is_graded, course.records())
+        ]
+
+    def submission(self, unit: str, student: str) -> dict[str, Any]:
+        """One student's whole work, with each mark as it counts."""
+        course = self._course()
+        records = [record for record in course.records() if record.unit == unit]
+        record = next((r for r in records if r.student == student and _is_graded(r)), None)
+        if record is None:
+            raise UsageError(f"This course has no graded work of {student} for {unit}.")
+        assignment = guide.assignment(course, guide.sources(course)[unit])
+        with marks.opened(self.root) as book:
+            rows = [(q, book.rows(unit, q.cell)) for q in assignment.questions.values()]
+        own = [(question, row) for question, some in rows for row in some if row.student == student]
+        # As in `answer`, the versions are read before the work.
+        entries = {
+            question.cell: {
+                "id": _id(course, row),
+                "version": _work(course, unit, question, row)[1],
+                "was": vars(row.entry),
+            }
+            for question, row in own
+        }
+        with gradebook.opened(course) as graded:
+            given = graded.marks(record)
+            counted = given and decisions.Decisions(course, records).applied(record, given)
+            standing = Standing(record, counted, decisions.available(graded, unit))
+        page = views.submission(course, assignment, standing, handed_in.load(course, record))
+        return {"name": record.name, "title": assignment.title, "entries": entries, "html": page}
+
+    def regrade(
+        self,
+        unit: str,
+        cell: str,
+        id: str,
+        version: str,
+        was: dict[str, Any],
+        score: float,
+        reason: str,
+        marker: str,
+    ) -> None:
+        """Give a hand mark, and add the reason to the answer's comment."""
+        if not isinstance(reason, str) or not reason.strip():
+            raise UsageError("Give a reason. The student will read it.")
+        course = self._course()
+        with marks.opened(self.root) as book:
+            row = _row(course, book.rows(unit, cell), id)
+        if type(score) not in (int, float):
+            raise UsageError(f"A mark here is a number from 0 to {number(row.points)}.")
+        record, _ = _work(course, unit, _find(course, unit, cell)[1], row)
+        with gradebook.opened(course) as graded:
+            given = graded.marks(record)
+        mark = given and decisions.Decisions(course, []).applied(record, given).cells[cell]
+        if mark and mark.decision in decisions.FOR_EVERYONE:
+            raise Changed(f"{mark.note} So a mark by hand would not count.")
+        old = number(mark.score if mark else None)
+        comment = regrades.with_reason(row.entry.comment, old, number(score), reason)
+        self.save(unit, cell, id, version, was, vars(Entry(score, comment, False, marker)))
+
 
 def _facts(question: Question) -> dict[str, Any]:
     return {key: getattr(question, key) for key in ("cell", "name", "title", "points", "automatic")}
@@ -187,12 +260,20 @@ def _is_graded(record: Record) -> bool:
 
 
 def _for_a_person(
-    rows: list[Row], question: Question, record_of: Callable[[str], Record | None]
+    rows: list[Row],
+    question: Question,
+    record_of: Callable[[str], Record | None],
+    decided: dict[str, decisions.Decision],
 ) -> list[tuple[Row, Record]]:
-    """Every written answer; of an exercise's, those that are or were in doubt."""
-    found = []
+    """Every written answer; of an exercise's, those that are or were in doubt.
+
+    An answer is left out if a decision about the question has settled its mark.
+    """
+    found, decision = [], decided.get(question.cell)
     for row in rows:
         if (record := record_of(row.student)) and record.outcome and _is_graded(record):
+            if decision and decision.settles(record, question.cell, row.entry.score is not None):
+                continue
             doubted = row.entry.score is not None or question.name in record.outcome.doubts
             if not question.automatic or row.waiting or doubted:
                 found.append((row, record))
@@ -220,5 +301,3 @@ def _require_sound(entry: Entry, row: Row) -> None:
         raise UsageError(f"A mark here is a number from 0 to {number(row.points)}.")
     if not isinstance(entry.comment, str) or len(entry.comment) > _LONGEST_COMMENT:
         raise UsageError(f"A comment is a text of at most {_LONGEST_COMMENT:,} characters.")
-    if entry.comment and row.comment_id is None:
-        raise UsageError("The gradebook has no place for a comment on this cell.")

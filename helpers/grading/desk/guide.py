@@ -15,7 +15,7 @@ from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.grading.book import store
-from helpers.grading.notebook import outline
+from helpers.grading.notebook import numbering, outline
 from helpers.grading.notebook.units import role_of
 
 #: The course's own way to give a rubric, and nbgrader's.
@@ -87,7 +87,11 @@ def assignment(course: store.Course, source: Path) -> Assignment:
 def _read(source: Path, solution: Path, edition: object) -> Assignment:
     notebook, explained = editions.read(source), list[NotebookNode]()
     with suppress(UsageError):  # its author may be in the middle of editing it
-        explained = Sheet(solution).solution.cells
+        if (sheet := Sheet(solution)).parts:
+            numbering.keep_names(
+                sheet.solution.cells, numbering.signs(numbering.as_cells(notebook.cells))
+            )
+        explained = sheet.solution.cells
     cells, personal = notebook.cells, editions.personal_problems(notebook)
     questions = [_question(q, cells, explained, personal) for q in outline.questions(cells)]
     words = re.findall(r"[^\W_]+", " ".join(cell.source for cell in cells).casefold())

@@ -7,6 +7,7 @@ saved each mark and which answer each marker has open.
 
 import sqlite3
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -35,7 +36,7 @@ LEFT JOIN simcourse_saved AS saved ON saved.grade_id = grade.id
 LEFT JOIN grade_cells AS graded ON graded.id = cell.id
 LEFT JOIN task_cells AS task ON task.id = cell.id
 LEFT JOIN comment ON comment.notebook_id = work.id AND comment.cell_id IN (
-    SELECT id FROM base_cell WHERE notebook_id = notebook.id AND name = :answer
+    SELECT id FROM base_cell WHERE notebook_id = notebook.id AND name IN (:answer, :cell)
 )
 WHERE notebook.name = :unit
 """
@@ -57,7 +58,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Row:
-    """One student's mark. nbgrader has no comment for a test that belongs to no answer cell."""
+    """One student's mark. A test that belongs to no answer cell has no comment row at first."""
 
     student: str
     grade_id: str
@@ -98,6 +99,12 @@ class Marks:
             "UPDATE comment SET manual_comment = ? WHERE id = ?",
             (entry.comment or None, row.comment_id),
         )
+        if entry.comment and row.comment_id is None:
+            self.database.execute(
+                "INSERT INTO comment (id, notebook_id, cell_id, manual_comment) "
+                "SELECT ?, notebook_id, cell_id, ? FROM grade WHERE id = ?",
+                (uuid.uuid4().hex, entry.comment, row.grade_id),
+            )
         self.database.execute(
             "REPLACE INTO simcourse_saved VALUES (?, ?)", (row.grade_id, entry.marker)
         )

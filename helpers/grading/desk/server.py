@@ -20,7 +20,7 @@ from helpers.grading.desk import desk, views
 
 _THIS_MACHINE = re.compile(r"(?:127\.0\.0\.1|localhost)(?::\d+)?")
 _LARGEST_REQUEST = 1_000_000
-_FILES = {"desk.js": "text/javascript", "desk.css": "text/css"}
+_FILES = {"desk.js": "text/javascript", "submission.js": "text/javascript", "desk.css": "text/css"}
 _HEADERS = {
     # Even if a student's markup got through, it could run nothing and send nothing.
     "Content-Security-Policy": (
@@ -48,6 +48,9 @@ class Server(socketserver.ThreadingTCPServer):
             "leave": marking.leave,
             "answer": marking.answer,
             "save": marking.save,
+            "students": marking.students,
+            "submission": marking.submission,
+            "regrade": marking.regrade,
             "update": lambda: desk.update(root),
         }
         self.token = secrets.token_urlsafe(24)

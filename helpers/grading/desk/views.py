@@ -7,17 +7,21 @@ from typing import Any
 import jinja2
 
 from helpers import palette
-from helpers.grading.book import review, store
-from helpers.grading.book.status import number
+from helpers.grading.book import decisions, review, store
+from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Record
 from helpers.grading.desk.guide import Assignment, Question
-from helpers.grading.reports import code, prose
+from helpers.grading.reports import code, prose, wording
 from helpers.problems.problem import personal
 
 _LOGIN_DOUBT = (
     "This problem was chosen by a login that may not be this student's own: another submission "
     "has the same login, or the roster gives this student a different one. Press “Show name” "
     "for the details."
+)
+_LACKING = (
+    "This question was not in this student's edition. To decide for all such students at once, use "
+    "`simcourse question`."
 )
 
 
@@ -94,9 +98,32 @@ def answer(
     )
 
 
+def submission(
+    course: store.Course, assignment: Assignment, standing: Standing, details: dict[str, Any]
+) -> str:
+    """Every question of one student's work, each with a form that changes its mark."""
+    asked = assignment.questions.keys() & standing.cells.keys()
+    return (
+        _templates()
+        .get_template("submission.html")
+        .render(
+            details,
+            parts=[part for part in details["questions"] if part["cell"] in asked],
+            questions=assignment.questions,
+            standing=standing,
+            record=standing.record,
+            root=course.root,
+            wording=wording,
+            for_everyone=decisions.FOR_EVERYONE,
+        )
+    )
+
+
 def _doubt(question: Question, record: Record, named: bool) -> str:
     """A doubt about a login names this student and others, so it is told in general terms."""
     if record.outcome is None:
         return ""
+    if question.cell in record.outcome.lacking:
+        return _LACKING
     doubt, about_login = record.outcome.doubts.get(question.name, ""), record.outcome.login_doubt
     return doubt.replace(about_login, _LOGIN_DOUBT) if about_login and not named else doubt

@@ -38,6 +38,7 @@ class Cell:
     drawn:      the pictures in its saved output; `printed`, the text.
     notices:    a sentence for each thing in its saved output that cannot be shown.
     saved:      the cell as its file has it, unchecked, for giving back to its author.
+    edition:    the digests of all the cells that its notebook lists as handed out.
     """
 
     code: bool
@@ -51,6 +52,7 @@ class Cell:
     printed: str = ""
     notices: tuple[str, ...] = ()
     saved: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    edition: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     @property
     def has_pictures(self) -> bool:
@@ -86,12 +88,17 @@ def read_cells(raw: bytes) -> tuple[list[Cell], list[str]]:
     if len(notebook["cells"]) > MAX_CELLS:
         raise Unreadable(f"has more than {MAX_CELLS:,} cells")
     listed = handed_out.listed(notebook.get("metadata"))
+    edition = frozenset(listed)
     cells = [_cell(cell, listed) for cell in notebook["cells"] if isinstance(cell, dict)]
     texts = (c.source if c.code else pictures.without_embedded(c.source) for c in cells)
     if sum(map(len, texts)) > MAX_SOURCE:
         raise Unreadable(f"has more than {MAX_SOURCE:,} characters in its cells")
     # A handout's set-up cell is neither lesson nor work. What a student added to it is kept.
-    cells = [replace(c, source=s) for c in cells if (s := without_set_up(c.source)) is not None]
+    cells = [
+        replace(cell, source=source, edition=edition)
+        for cell in cells
+        if (source := without_set_up(cell.source)) is not None
+    ]
     notes = [] if encoding.startswith("utf-8") else [f"The file was read as {encoding}."]
     return cells, notes
 

@@ -7,7 +7,8 @@ and follows a definition of its function, and nothing that the student wrote is 
 from dataclasses import dataclass, field, replace
 
 from helpers.course import handed_out
-from helpers.course.editions import CHECK_PREFIX, STUDENT_CELL, grade_id
+from helpers.course.editions import CHECK_PREFIX, STUDENT_CELL
+from helpers.grading.notebook import lacking, numbering
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.units import MARK_LINE, Unit, defined_in, role_of
 
@@ -61,11 +62,9 @@ def _heading(cell: Cell) -> str:
 class _Mender:
     def __init__(self, cells: list[Cell], unit: Unit) -> None:
         self.unit = unit
-        self.given = [
-            Cell(cell.cell_type == "code", cell.source, cell.get("id", ""), grade_id(cell))
-            for cell in unit.edition.cells
-        ]
-        self.pieces = self.lesson_pieces(cells)
+        self.given = numbering.as_cells(unit.edition.cells)
+        self.lacking = {cell.removeprefix(CHECK_PREFIX) for cell in lacking.questions(cells, unit)}
+        self.pieces = self.lesson_pieces(numbering.renamed(cells, self.given))
         self.notes: list[str] = []
         self.stripped = not any(cell.grade_id for cell in cells)
         if self.stripped:
@@ -198,7 +197,8 @@ class _Mender:
 
     def find_written(self, place: int) -> None:
         """The last copy that says something, or else the student's text after the question."""
-        name = self.given[place].grade_id
+        if (name := self.given[place].grade_id) in self.lacking:
+            return
         claimed = [piece for piece in self.free() if self.claims(piece, place)]
         said = [p for p in claimed if p.cell.source.strip() and not self.untouched(p, place)]
         if len(claimed) > 1:
@@ -240,7 +240,8 @@ class _Mender:
             self.pieces.insert(max(earlier)[1] + 1 if earlier else len(self.pieces), piece)
             name = given.grade_id.removeprefix(CHECK_PREFIX)
             kind = "test cell" if role == "test" else "cell"
-            self.note(f"The {kind} of {name} was missing, and has been restored.")
+            if name not in self.lacking:
+                self.note(f"The {kind} of {name} was missing, and has been restored.")
 
     def put_tests_after_answers(self) -> None:
         places = {cell.grade_id: place for place, cell in enumerate(self.given)}

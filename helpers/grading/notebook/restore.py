@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from helpers.course import handed_out
 from helpers.course.assignment import HEADING, heading_id, origin
-from helpers.course.editions import grade_id
+from helpers.course.editions import CHECK_PREFIX, grade_id
+from helpers.grading.notebook import lacking
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.repair import Piece, Repaired
 from helpers.grading.notebook.units import Unit, role_of
@@ -25,12 +26,13 @@ def each_notebook(cells: list[Cell], unit: Unit) -> Iterator[tuple[str, Repaired
             found.setdefault(name := names[cell.grade_id], [])
         else:
             found.setdefault(name, []).append(cell)
+    unseen = {cell.removeprefix(CHECK_PREFIX) for cell in lacking.questions(cells, unit)}
     for name in unit.notebooks:
-        repaired = _restore(found.get(name, []), unit, name)
+        repaired = _restore(found.get(name, []), unit, name, unseen)
         yield name, repaired if name in found else Repaired(repaired.pieces), name in found
 
 
-def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
+def _restore(cells: list[Cell], unit: Unit, notebook: str, unseen: set[str]) -> Repaired:
     given = {
         at: cell
         for at, cell in enumerate(unit.edition.cells)
@@ -52,7 +54,9 @@ def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
         copies = [piece for piece in free if piece.cell.grade_id == name]
         if not copies:
             _add_missing(Piece(wanted, place, own=False, missing=True), pieces)
-            if not name.startswith(HEADING):
+            if not (
+                name.startswith(HEADING) or grade_id(cell).removeprefix(CHECK_PREFIX) in unseen
+            ):
                 repaired.notes.append(f"The cell {name} of {notebook} was missing.")
             continue
         if len(copies) > 1:

@@ -20,6 +20,7 @@ from helpers.errors import UsageError
 from helpers.exercises import registry
 from helpers.exercises.authoring.notebook import file_beside
 from helpers.exercises.loading import find_keys
+from helpers.grading.notebook import numbering
 from helpers.grading.notebook.ipynb import Cell, Unreadable, read_cells
 from helpers.keys import files as key_files
 from helpers.keys.key import Key
@@ -54,6 +55,7 @@ class Unit:
     `home` is the folder that it was found under, if that is not the one that holds it.
     `key_file` is the content of the file of keys, once `with_keys` has made or found it.
     `assignment` is what it is made from, if it is graded by nbgrader's rules.
+    `past` has every cell that a course folder has known it to have; `added`, those that came late.
     """
 
     path: Path
@@ -63,6 +65,8 @@ class Unit:
     home: Path | None = None
     key_file: bytes = field(default=b"", compare=False, repr=False)
     assignment: Assignment | None = field(default=None, compare=False, repr=False)
+    past: numbering.Signs = field(default_factory=dict, compare=False, repr=False)
+    added: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -160,7 +164,10 @@ class Unit:
             return editions.read(self.path)
         from helpers.course import build
 
-        return build.without_notes((self.assignment or self.sheet).solution)
+        source = build.without_notes((self.assignment or self.sheet).solution)
+        if not self.assignment and self.sheet.parts:
+            numbering.keep_names(source.cells, self.past)
+        return source
 
     @cached_property
     def edition(self) -> NotebookNode:
@@ -363,7 +370,7 @@ def doubt(cells: Sequence[Cell], unit: Unit, units: Iterable[Unit]) -> str:
             )
     elif unit.homework:
         tested = {line["name"] for cell in cells for line in MARK_LINE.finditer(cell.source)}
-        if strange := sorted(tested - set(unit.exercises)):
+        if strange := sorted(tested - {*unit.exercises, *unit.past}):
             return (
                 f"It tests {', '.join(strange)}, which {unit.name} does not set. It may hold "
                 "other work, or be of another homework of that name."

@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 
 from helpers import palette
-from helpers.grading.book import changes, deadlines, store, times
+from helpers.grading.book import changes, deadlines, decisions, store, times
 from helpers.grading.book.status import Standing, number
 from helpers.grading.notebook.units import digest
 from helpers.grading.reports import code, handed_in, prose, wording
@@ -39,6 +39,8 @@ def details(course: store.Course, standing: Standing) -> dict[str, Any]:
     if standing.marks is None:
         return {"title": standing.record.unit, "questions": [], "others": [], "enclosed": None}
     found = handed_in.load(course, standing.record)
+    # A question may have been removed since, by a run that stopped before it graded this again.
+    found["questions"] = [q for q in found["questions"] if q["cell"] in standing.cells]
     for work in (*(question["work"] for question in found["questions"]), *found["others"]):
         work.update(work.get("for_student", {}))
     return found
@@ -80,12 +82,13 @@ def write_report(course: store.Course, standings: Sequence[Standing], alike: str
 
 def _unit(name: str, standings: list[Standing]) -> dict[str, Any]:
     scores: dict[str, list[float | None]] = {}
-    available = {}
+    available, dropped = {}, set()
     mistakes: Counter[tuple[str, str]] = Counter()
     advice: dict[tuple[str, str], str] = {}
     for standing in standings:
         for cell, mark in (standing.exercises | standing.written).items():
             available[cell] = mark.available
+            dropped.update([cell] * (mark.decision == decisions.DROP))
             scores.setdefault(cell, []).append(mark.score)
         for exercise, named in standing.outcome.mistakes.items():
             mistakes.update((exercise, mistake) for mistake in named)
@@ -96,7 +99,8 @@ def _unit(name: str, standings: list[Standing]) -> dict[str, Any]:
         "standings": [standing for standing in standings if not standing.missing],
         "missing": [standing for standing in standings if standing.missing],
         "mean": fmean(totals) if totals else None,
-        "questions": [_question(cell, found, available[cell]) for cell, found in scores.items()],
+        "questions": [_question(c, scores[c], available[c]) for c in scores if c not in dropped],
+        "decisions": sorted({mark.note for s in standings for mark in s.cells.values()} - {""}),
         "mistakes": [(*key, count, advice[key]) for key, count in mistakes.most_common(_COMMONEST)],
     }
 

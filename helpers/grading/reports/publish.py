@@ -80,7 +80,8 @@ def _score_rows(standing: Standing) -> Iterator[list[str]]:
     record = standing.record
     for name, mark in standing.exercises.items():
         reason = standing.outcome.reasons.get(name, "It could not be marked automatically.")
-        reason = " ".join([*(["Marked by hand."] if mark.by_hand else []), *reason.split()])
+        reason = "It was not in this student's edition." if mark.lacking else reason
+        reason = " ".join(f"{'Marked by hand.' if mark.by_hand else mark.note} {reason}".split())
         yield [
             record.student,
             record.unit,

@@ -1,5 +1,6 @@
 """The feedback as a notebook, for an LMS that returns a file under the name that it came with."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,7 +26,7 @@ def notebook(course: store.Course, standing: Standing) -> str:
         asked = question.get("asked", {"source": ""})
         heading = f"## {question['title']}: {_result(mark)}\n\n{asked['source']}"
         cells.append(v4.new_markdown_cell(heading, attachments=asked.get("attachments", {})))
-        if question["card"] or not question.get("repeated"):
+        if question["card"] or not (question.get("repeated") or mark.lacking):
             cells.append(_work(question["work"], question["card"]))
         if said := list(_said(standing, question, mark)):
             cells.append(v4.new_markdown_cell("\n\n".join(said)))
@@ -64,7 +65,7 @@ def _result(mark: Mark) -> str:
 
 def _said(standing: Standing, question: dict[str, Any], mark: Mark) -> Iterator[str]:
     if remark := wording.remark(mark, bool(question["card"])):
-        yield remark
+        yield re.sub(r"[\\`*_\[\]<>$&]", r"\\\g<0>", remark)  # it may quote a reason, as text
     if standing.marks and (comment := standing.marks.comments.get(question["name"])):
         yield f"**{wording.comment_heading(mark)}.** {comment}"
 

@@ -1,10 +1,15 @@
 """How a mark is put to the student, in the same words on the feedback page and in its notebook."""
 
+from helpers.grading.book.decisions import DROP
 from helpers.grading.book.gradebook import Mark
 from helpers.grading.book.status import Standing, number
 
+_PROVISIONAL = "This mark is provisional: a person has been asked to look at it."
+
 
 def points(mark: Mark) -> str:
+    if mark.decision == DROP:
+        return "dropped"
     if mark.score is None:
         return f"– of {number(mark.available)}"
     return f"{number(mark.score)} of {number(mark.available)}"
@@ -12,6 +17,8 @@ def points(mark: Mark) -> str:
 
 def state(mark: Mark) -> str:
     """What the student must know beside the points, or "" if the mark is final."""
+    if mark.lacking and not mark.by_hand:
+        return "not in your edition"
     if mark.score is None:
         return "not marked yet"
     return "provisional" if mark.flagged else ""
@@ -26,6 +33,13 @@ def total(standing: Standing) -> str:
 
 def remark(mark: Mark, is_exercise: bool) -> str:
     """A sentence on where the mark came from, if that needs saying."""
+    if mark.lacking and mark.score is None:
+        return (
+            "This question was not in the edition that you handed in. Your instructor has yet to "
+            "decide how it counts for you."
+        )
+    if mark.note:
+        return f"{mark.note} {_PROVISIONAL}" if mark.flagged else mark.note
     if mark.outdated:
         return (
             "This mark is provisional. Your work or its automatic result has changed since the "
@@ -34,7 +48,7 @@ def remark(mark: Mark, is_exercise: bool) -> str:
     if is_exercise and mark.by_hand:
         return f"A marker gave this exercise {points(mark)}, in place of the automatic mark."
     if mark.flagged and mark.score is not None:
-        return "This mark is provisional: a person has been asked to look at it."
+        return _PROVISIONAL
     return ""
 
 

@@ -14,7 +14,7 @@ from helpers.checks.stats.judge import judge
 from helpers.course.beside import copy_files
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id, keys_named_in
 from helpers.course.sheet import MAY_FAIL
-from helpers.grading.notebook import restore
+from helpers.grading.notebook import lacking, restore
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.login import logins
 from helpers.grading.notebook.repair import Piece, repair
@@ -45,6 +45,7 @@ class Marked:
     open_to:   what its code could do that full confinement would have denied.
     problems:  the statement of each personal problem, as `login` has it.
     absent:    the ids of the cells of those notebooks of an assignment that were not handed in.
+    lacking:   the graded cells of the questions that the student's edition did not have.
     hidden_tests: whether any were run. If so, `doubts` may quote their values.
     """
 
@@ -59,6 +60,7 @@ class Marked:
     login: str = ""
     problems: dict[str, str] = field(default_factory=dict)
     absent: set[str] = field(default_factory=set)
+    lacking: list[str] = field(default_factory=list)
     hidden_tests: bool = False
 
 
@@ -114,6 +116,9 @@ class Marker:
             self._mark_notebook(marking, unit, shown_passed)
         if unit.notebooks:
             marked.results = {n: marked.results[n] for n in unit.points if n in marked.results}
+        marked.lacking = lacking.questions(cells, unit)
+        for name in (name for name in unit.points if CHECK_PREFIX + name in marked.lacking):
+            marked.doubts[name] = f"{name} was not in the edition that was handed in."
         return marked
 
     def _mark_notebook(self, marking: "_Marking", unit: Unit, shown_passed: set[str]) -> None:

@@ -49,6 +49,10 @@ class Grader:
         files = {name: self.root / place for name, place in record.files.items()}
         marked = self.marker.mark(cells, unit, files)
         results = marked.results
+        for name in (cell.removeprefix(CHECK_PREFIX) for cell in marked.lacking):
+            results.pop(name, None)
+            marked.doubts.pop(name, None)
+        marked.absent -= set(marked.lacking)
         outcome = Outcome(
             fingerprint="",
             reasons={name: result.message for name, result in results.items()},
@@ -62,9 +66,11 @@ class Grader:
             rules=unit.rules,
             login=marked.login,
             seconds=self.marker.seconds,
+            lacking=marked.lacking,
         )
         scores = {CHECK_PREFIX + name: r.points(unit.points[name]) for name, r in results.items()}
         blank = written.unanswered(marked.pieces, unit, [*record.files, *record.apart])
+        blank = {cell: elsewhere for cell, elsewhere in blank.items() if cell not in marked.lacking}
         scores |= {cell: 0.0 for cell, elsewhere in blank.items() if not elsewhere}
         scores |= dict.fromkeys(marked.absent, 0.0)
         blank = {cell: elsewhere for cell, elsewhere in blank.items() if cell not in marked.absent}

@@ -4,13 +4,15 @@
 // No letter or digit is a command. Everything typed goes into the mark box or the comment box, and
 // a mark is saved only by Enter, with a number that was typed while its answer was on the screen.
 
+import { drawSubmission, finder, hasDraft } from "./submission.js";
+
 // An answer counts as seen once it has been on the screen this long with no typing.
 const GLANCE_MS = 400;
 // Words that follow a mark with no pause of this length may be about the answer that was marked.
 const READING_MS = 1500;
 // What may be the beginning of a mark, even a mistaken one. Anything else is a comment.
 const LIKE_A_MARK = /^\s*[-+=\p{N}.,/]*\s*$/u;
-const MARKER = crypto.randomUUID();
+export const MARKER = crypto.randomUUID();
 
 const $ = (id) => document.getElementById(id);
 const points = (value) => String(Math.round(value * 100) / 100);
@@ -31,13 +33,13 @@ let typedEarly = false;
 // The answer that was marked last, until the marker has had time to read the next one.
 let justMarked = null;
 
-function make(tag, properties, ...children) {
+export function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
 }
 
-async function call(name, values = {}) {
+export async function call(name, values = {}) {
   let reply;
   try {
     const signal = name === "update" ? null : AbortSignal.timeout(30_000);
@@ -50,9 +52,9 @@ async function call(name, values = {}) {
 }
 
 const ask = (name, values) => call(name, { unit: sitting.unit, cell: sitting.cell, ...values });
-const tell = (text) => ($("status").textContent = text);
+export const tell = (text) => ($("status").textContent = text);
 
-function warn(text) {
+export function warn(text) {
   $("alert").textContent = text;
   $("alert").hidden = !text;
 }
@@ -106,28 +108,41 @@ const link = (unit, cell) => `#${new URLSearchParams({ unit, cell })}`;
 async function route() {
   await saveComment();
   tell("");
-  const { unit, cell } = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  const { unit, cell, student } = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  if (student) return openSubmission(unit, student);
   await (cell ? openQuestion(unit, cell) : openOverview());
 }
 
 function turnTo(id, ...title) {
-  $("overview").hidden = id !== "overview";
-  $("desk").hidden = $("home").hidden = id !== "desk";
+  for (const main of document.querySelectorAll("main")) main.hidden = main.id !== id;
+  $("home").hidden = id === "overview";
   $("title").replaceChildren(...title);
+}
+
+async function leaveQuestion() {
+  if (sitting) await call("leave", { marker: MARKER });
+  sitting = shown = null;
+  setAside = "";
+}
+
+async function openSubmission(unit, student) {
+  const { name, title } = await drawSubmission($("submission"), unit, student);
+  await leaveQuestion();
+  $("progress").textContent = "";
+  turnTo("submission", name, make("span", { className: "quiet" }, title));
+  $("submission").scrollTop = 0;
 }
 
 async function openOverview() {
   const assignments = await call("overview");
-  if (sitting) await call("leave", { marker: MARKER });
-  sitting = shown = null;
-  setAside = "";
+  await leaveQuestion();
   const line = (unit, { cell, name, title, automatic, total, waiting, points }) =>
     make("a", { href: link(unit, cell) },
       make("span", {}, automatic ? `Automatic marks to review: ${name}` : title),
       make("span", { className: "quiet" }, worth(points)),
       make("progress", { max: total, value: total - waiting }),
       make("span", {}, waiting ? `${waiting} of ${total} to mark` : `all ${total} marked`));
-  $("overview").replaceChildren(...assignments.flatMap(({ unit, title, questions }) => [
+  $("overview").replaceChildren(finder(), ...assignments.flatMap(({ unit, title, questions }) => [
     make("h2", {}, title),
     ...questions.map((question) => line(unit, question)),
     questions.length ? "" : make("p", { className: "quiet" }, "Nothing here needs a marker."),
@@ -542,7 +557,7 @@ document.addEventListener("click", ({ target }) => {
 });
 addEventListener("beforeunload", (event) => {
   const undecided = [...sittings.values()].some(({ stray }) => stray.firstChild);
-  if (busy || isEdited() || undecided) event.preventDefault();
+  if (busy || isEdited() || undecided || hasDraft()) event.preventDefault();
 });
 addEventListener("pagehide", () => {
   const body = JSON.stringify({ marker: MARKER });
