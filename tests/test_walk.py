@@ -115,15 +115,19 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
     assert "1 day late" in ben and "Say why." in ben and "Late penalty" not in zoe
     totals = table(tmp_path / "graded/totals.csv")
     assert [[row[c] for c in ("name", UNIT, "week8", "total", "note")] for row in totals] == [
-        ["Ben Roe", "5.3", "8", "13.3", "Needs review: week8."],
-        ["Nora O'Neil", "", "8", "8", f"Missing: {UNIT}."],
-        ["Zoë Müller", "3.5", "7", "10.5", ""],
+        ["Ben Roe", "5.3", "10", "15.3", "Needs review: week8."],
+        ["Nora O'Neil", "", "10", "10", f"Missing: {UNIT}."],
+        ["Zoë Müller", "3.5", "9", "12.5", ""],
     ]
     flagged = [row["note"] for row in table(tmp_path / "graded/grades.csv") if "xx9" in row["note"]]
     assert len(flagged) == 1 and "nobody's on the roster" in flagged[0]
     desk, own = Desk(Path("graded")), (f"check_{OWN}", "week8")
     (seen,) = answers(desk, *own)
-    give(desk, seen, 4, "", *own)
+    student = next(one["student"] for one in desk.students() if one["unit"] == "week8")
+    entry = desk.submission("week8", student)["entries"][own[0]]
+    desk.regrade("week8", own[0], **entry, score=4, reason="Not your problem.", marker="A")
+    assert entry["id"] == seen["id"]
     simcourse("mark", "graded", "--update")
     ben = table(tmp_path / "graded/totals.csv")[0]
-    assert (ben["week8"], ben["note"]) == ("7", "")
+    assert (ben["week8"], ben["note"]) == ("9", "")
+    assert "Regrade from 5 to 4: Not your" in table(tmp_path / "graded/changes.csv")[-1]["reason"]

@@ -22,7 +22,7 @@ from helpers.grading.download import files
 from helpers.grading.intake import attempts, existing, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, load_exercises, solved_units
 from helpers.grading.reports import lateness, likeness, publish
-from helpers.grading.run import models, workers
+from helpers.grading.run import earlier, models, workers
 from helpers.grading.run.marking import Marker
 from helpers.grading.sandbox.consent import Consent
 from helpers.grading.sandbox.launcher import launcher
@@ -170,6 +170,9 @@ def grade(
                 for unit in ready.values():
                     _try_model_answers(unit, marker, course)
                 _grade_due(workers.Grader(marker, ready, course.root), due, jobs or _cores(), book)
+            for trial in [each for each in earlier.trials(book) if each.record.unit in used]:
+                consent.require()
+                trial.run(marker, _with_checks(used[trial.record.unit], course), course)
             for unit in used.values():
                 said += carried.after_grading(book, unit)
             standings = publish.publish(book)
@@ -210,6 +213,8 @@ def _with_checks(unit: Unit, course: store.Course) -> Unit:
     unit = unit.with_keys(course.state.seed, path := course.keys_path(unit.name))
     if unit.key_file:
         store.write(path, unit.key_file)
+        if not (kept := course.earlier_keys_path(unit.name, unit.rules)).is_file():
+            store.write(kept, unit.key_file)
     return unit
 
 

@@ -78,6 +78,10 @@ class Decisions:
             for cell, shares in record.earlier_marks.items():
                 self.versions[record.unit, cell].update(shares)
 
+    def missed(self, record: Record, cell: str) -> set[str]:
+        """The earlier versions of the tests that never saw this answer."""
+        return self.versions[record.unit, cell] - record.earlier_marks.get(cell, {}).keys()
+
     def applied(self, record: Record, marks: Marks) -> Marks:
         lacking = record.outcome.lacking if record.outcome else []
         cells = {c: replace(mark, lacking=c in lacking) for c, mark in marks.cells.items()}
@@ -111,9 +115,8 @@ class Decisions:
         best = round(_best(record, cell) * mark.available, 4)
         if best > (mark.score or 0):
             mark = replace(mark, score=best)
-        missed = self.versions[record.unit, cell] - record.earlier_marks.get(cell, {}).keys()
         lost = mark.score is not None and mark.score < mark.available
-        if missed and lost and not _is_blank(record, cell):
+        if lost and self.missed(record, cell) and not _is_blank(record, cell):
             return replace(mark, flagged=True, untried=True)
         return mark
 

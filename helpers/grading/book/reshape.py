@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.grading.book import store
-from helpers.grading.book.submissions import Record
+from helpers.grading.book.submissions import Record, RemovedMark
 
 _KINDS = {
     api.GradeCell: utils.is_grade,
@@ -67,11 +67,12 @@ def _is_graded(kind: type) -> bool:
 def _set_aside(work: api.SubmittedNotebook, gone: Sequence[api.BaseCell], record: Record) -> None:
     for cell in gone:
         for grade in (grade for grade in work.grades if grade.cell is cell):
-            record.removed_marks[cell.name] = [
-                grade.manual_score,
-                grade.extra_credit,
-                cell.max_score,
-            ]
+            record.removed_marks[cell.name] = RemovedMark(
+                score=grade.manual_score,
+                extra_credit=grade.extra_credit,
+                points=cell.max_score,
+                seen=record.original if record.current and not grade.needs_manual_grade else "",
+            )
         for comment in (comment for comment in work.comments if comment.cell is cell):
             name = cell.name.removeprefix(CHECK_PREFIX)
             record.removed_comments[name] = comment.manual_comment or ""
@@ -92,17 +93,17 @@ def _fill(
     record: Record | None,
 ) -> None:
     """Give a submission its rows for the new cells, with whatever had been set aside for them."""
-    marks, comments = (record.removed_marks, record.removed_comments) if record else ({}, {})
+    comments = record.removed_comments if record else {}
     answers = {cell.name for cell in work.notebook.solution_cells}
     for cell in new:
         name = cell.name.removeprefix(CHECK_PREFIX)
         if _is_graded(type(cell)):
-            score, extra, points = marks.get(cell.name, (None, None, None))
-            if score is not None and points:
-                score = round(score * cell.max_score / points, 4)
-            database.add(
-                api.Grade(cell=cell, notebook=work, manual_score=score, extra_credit=extra)
-            )
+            database.add(grade := api.Grade(cell=cell, notebook=work))
+            if record and (old := record.removed_marks.get(cell.name)):
+                scale = cell.max_score / old["points"] if old["points"] else 1
+                grade.manual_score = old["score"] and round(old["score"] * scale, 4)
+                grade.extra_credit = old["extra_credit"]
+                grade.needs_manual_grade = old["seen"] != record.original
         text = comments.get(name) or None
         if not isinstance(cell, api.GradeCell) or (text and name not in answers):
             database.add(api.Comment(cell=cell, notebook=work, manual_comment=text))

@@ -116,7 +116,7 @@ def _has_another_score(
 
 def _has_changed(cell: str, old: _Version, new: _Version, new_file: bool) -> bool:
     if cell not in old.questions or cell not in new.questions:
-        return True
+        return new_file or cell.startswith(CHECK_PREFIX)  # it may have been put back, with its mark
     if new_file and old.outcome.answers.get(cell) != new.outcome.answers.get(cell):
         return True
     if cell.startswith(CHECK_PREFIX):

@@ -120,8 +120,9 @@ class Standing:
                 for cell in lacking
             ),
             *(
-                f"{name} lost marks, and the tests from before its correction never saw this "
-                "answer. Open the submission with `simcourse mark`, and give or confirm the mark."
+                f"{name} lost marks, and has not been marked by the tests from before its "
+                "correction. Grade the download again or, failing that, open the submission with "
+                "`simcourse mark` and give the mark."
                 for name in untried
             ),
             *(f"{name} is waiting for a marker to look at it again." for name in reopened),

@@ -121,6 +121,10 @@ class Course:
     def keys_path(self, unit: str) -> Path:
         return self.root / "source" / unit / f"{unit}{SUFFIX}"
 
+    def earlier_keys_path(self, unit: str, rules: str) -> Path:
+        """The keys that a version of a unit's tests was first graded with."""
+        return self.root / _OWN / "keys" / unit / f"{rules[:16]}{SUFFIX}"
+
     def trial_path(self, unit: str) -> Path:
         """Notes the version of a unit whose model answers were last found to earn full marks."""
         return self.root / _OWN / "tried" / unit

@@ -69,6 +69,15 @@ class Given(TypedDict):
     regrades: NotRequired[list[str]]
 
 
+class RemovedMark(TypedDict):
+    """A hand mark on a question that its unit has lost. `seen` is the file that it is final for."""
+
+    score: float | None
+    extra_credit: float | None
+    points: float
+    seen: str
+
+
 class Version(TypedDict):
     """A submission as it was once handed in. The keys are as in `Record`; `time` may be ""."""
 
@@ -134,7 +143,7 @@ class Record:
     sheet_saved: the date of the newest worksheet's file; `old_sheet`, if an older one changed them.
     withdrawn:   the newest worksheet shows the work as removed, as a draft or as reopened.
     earlier_marks: by cell and by version of the tests, the share that the present answer earned.
-    removed_marks: the hand mark, extra credit and points of each cell that the unit has lost.
+    removed_marks: by cell, the hand marks on questions that the unit has lost.
     removed_comments: likewise the comments, by the name of their question.
     """
 
@@ -175,7 +184,7 @@ class Record:
     old_sheet: bool = False
     withdrawn: bool = False
     earlier_marks: dict[str, dict[str, float]] = field(default_factory=dict)
-    removed_marks: dict[str, list[float | None]] = field(default_factory=dict)
+    removed_marks: dict[str, RemovedMark] = field(default_factory=dict)
     removed_comments: dict[str, str] = field(default_factory=dict)
 
     @property
