@@ -204,7 +204,7 @@ def test_a_graded_sheet_gains_and_loses_questions(course):
     assert ana["status"] == "needs_review" and "most was not in this student's" in ana["note"]
     assert "missing" not in ana["note"]
     assert feedback(course, "ana", UNIT).count("not in the edition that you handed in") == 2
-    assert f"{WHY}: 1 of 2 to removed" in last_change(course, "ana")[2]
+    assert f"{WHY}: 1 of 2 no longer counts" in last_change(course, "ana")[2]
     assert stored(course, "ana", HOW, UNIT) == (2, None, False)
     desk = Desk(course)
     assert "Mind the what" in desk.question(UNIT, NEW)["guide"]
@@ -236,6 +236,10 @@ def test_an_nbgrader_assignment_gains_a_test_and_any_test_takes_a_reason(graded,
     regrade(course, "ana", "check_even", 1.5, "Only in part.")
     nbgrader_class.write(source, [*cells, nbgrader_class.graded_cell("odd", 2, "assert half(1)")])
     grade(course)
+    with gradebook(course) as book:  # as `nbgrader autograde` would
+        book.find_grade("check_odd", UNIT, UNIT, "ana").auto_score = 0
+        book.db.commit()
+    simcourse("mark", course, "--update")
     assert results(course) == {"ana": "/4"}
     decide(course, "odd", "--prorate")
     assert results(course) == {"ana": "3/4"} and grades(course)["ana"]["status"] == "graded"
@@ -297,13 +301,11 @@ def test_a_regrade_request_is_settled_on_the_page(course, page):  # noqa: F811
         expect(page.locator("#total")).to_contain_text("4.5 of 6")
         expect(page.locator("#submission")).to_contain_text("to 3.5: Six is <b>right</b>.")
         expect(second.get_by_label("Reason")).to_have_value("Not decided yet")
-        page.screenshot(path="/tmp/st_sub.png")
         page.get_by_role("button", name="Update tables").click()
         expect(page.locator("#status")).to_contain_text("up to date")
         page.get_by_role("button", name="All questions").click()
         page.get_by_label("Open one student's submission").fill("quiz")
         expect(page.locator("#finder a")).to_have_count(2)
-        page.screenshot(path="/tmp/st_over.png")
     assert not faults
     old, new, reason = last_change(course, "bo")
     assert (old, new) == ("1 of 6", "4.5 of 6") and "Six is <b>right</b>." in reason

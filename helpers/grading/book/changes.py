@@ -108,11 +108,11 @@ def _reason(standing: Standing, old: Given, new: Given | None) -> str:
         {name: _of(*cell[:2]) for name, cell in each.items()} for each in (old["cells"], cells)
     )
     was, now = old.get("decided", {}), new["decided"]
-    after |= dict.fromkeys(before.keys() - after.keys(), "removed")
     different = [
         name
         for name, cell in old["cells"].items()
-        if after[name] != before[name] and (cell[0] is not None or was.get(name) != now.get(name))
+        if after.get(name) != before[name]
+        and (cell[0] is not None or was.get(name) != now.get(name))
     ]
     decided = [
         now.get(name) or f"The decision about {name.removeprefix(CHECK_PREFIX)} no longer applies."
@@ -133,5 +133,9 @@ def _reason(standing: Standing, old: Given, new: Given | None) -> str:
     )
     if not causes and (unexplained or not (decided or reasons)):
         causes = [_BY_HAND if by_hand else "The gradebook was changed from outside."]
-    details = [f"{n.removeprefix(CHECK_PREFIX)}: {before[n]} to {after[n]}." for n in different]
+    details = [
+        f"{name.removeprefix(CHECK_PREFIX)}: {before[name]} "
+        + (f"to {after[name]}." if name in after else "no longer counts.")
+        for name in different
+    ]
     return " ".join([*causes, *decided, *details, *penalty, *reasons])

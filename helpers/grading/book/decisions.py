@@ -84,7 +84,10 @@ class Decisions:
 
     def applied(self, record: Record, marks: Marks) -> Marks:
         lacking = record.outcome.lacking if record.outcome else []
-        cells = {c: replace(mark, lacking=c in lacking) for c, mark in marks.cells.items()}
+        cells = dict(marks.cells)
+        for cell in cells.keys() & lacking:  # `nbgrader autograde` may have given it 0
+            score = cells[cell].score if cells[cell].by_hand else None
+            cells[cell] = replace(cells[cell], score=score, lacking=True)
         made = {cell: each for cell, each in self.made[record.unit].items() if cell in cells}
         # A proportion of the other marks is worked out once those are known.
         for cell, decision in sorted(made.items(), key=lambda item: item[1].kind == PRORATE):

@@ -31,8 +31,8 @@ def as_cells(nodes: Sequence[NotebookNode]) -> list[Cell]:
 
 
 def lasting_id(cell: Cell) -> str:
-    """The id, unless it only gives the cell's position."""
-    return "" if re.fullmatch(r"cell-\d+", cell.id) else cell.id
+    """The id, unless it may only give the cell's position, as cell-7 does."""
+    return "" if re.fullmatch(r"(?:.*[-_]|\D*)\d{1,3}", cell.id) else cell.id
 
 
 def signs(cells: Sequence[Cell]) -> dict[str, list[str]]:
