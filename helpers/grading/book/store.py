@@ -52,6 +52,7 @@ class State:
     """`students` gives each person's id, and `staged` the digest of each file put in source/.
 
     `assigned` are the units that a download was for, and so the whole class owes.
+    `cells` has, by unit, every cell that it has had; `added`, those that came after grading began.
     """
 
     format: int = FORMAT
@@ -62,6 +63,8 @@ class State:
     students: dict[str, str] = field(default_factory=dict)
     staged: dict[str, str] = field(default_factory=dict)
     assigned: list[str] = field(default_factory=list)
+    cells: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    added: dict[str, list[str]] = field(default_factory=dict)
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -118,6 +121,10 @@ class Course:
     def keys_path(self, unit: str) -> Path:
         return self.root / "source" / unit / f"{unit}{SUFFIX}"
 
+    def earlier_keys_path(self, unit: str, rules: str) -> Path:
+        """The keys that a version of a unit's tests was first graded with."""
+        return self.root / _OWN / "keys" / unit / f"{rules[:16]}{SUFFIX}"
+
     def trial_path(self, unit: str) -> Path:
         """Notes the version of a unit whose model answers were last found to earn full marks."""
         return self.root / _OWN / "tried" / unit
@@ -158,6 +165,10 @@ class Course:
     @property
     def deadlines_path(self) -> Path:
         return self.root / _OWN / "deadlines.json"
+
+    @property
+    def decisions_path(self) -> Path:
+        return self.root / _OWN / "decisions.json"
 
     def details_path(self, record: Record) -> Path:
         return self.root / _OWN / "details" / record.unit / f"{record.student}.json"
