@@ -20,7 +20,13 @@ def _grade(args: argparse.Namespace) -> int:
         args.units,
         args.regrade,
         Terms.read(
-            args.roster, args.due, args.late_penalty, args.extension, args.times, args.timezone
+            args.roster,
+            args.due,
+            args.late_penalty,
+            args.extension,
+            args.times,
+            args.timezone,
+            args.term,
         ),
         args.allow_unconfined,
     )
@@ -32,7 +38,7 @@ def _grade(args: argparse.Namespace) -> int:
 def _gradescope(args: argparse.Namespace) -> int:
     from helpers.grading import gradescope
 
-    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course)
+    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course, args.term)
     print(f"Wrote an autograder for {unit} to {args.zip}. It holds a secret seed: keep it private.")
     return 0
 
@@ -88,12 +94,16 @@ def add(commands: options.Commands) -> None:
     options.solutions(grade)
     options.time_limit(grade)
     options.allow_unconfined(grade)
+    options.term(grade, None)
     _term(grade)
     grade.set_defaults(action=_grade)
 
     gradescope = commands.add_parser("gradescope", help="make a Gradescope autograder for a unit")
     gradescope.add_argument("zip", type=Path, metavar="ZIP", help="the file to write")
     gradescope.add_argument("--unit", required=True, metavar="N")
-    gradescope.add_argument("--course", type=Path, metavar="DIR", help="use this course's seed")
+    gradescope.add_argument(
+        "--course", type=Path, metavar="DIR", help="use this course's seed, units and term"
+    )
+    options.term(gradescope, None)
     options.solutions(gradescope)
     gradescope.set_defaults(action=_gradescope)

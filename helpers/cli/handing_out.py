@@ -10,7 +10,9 @@ def _release(args: argparse.Namespace) -> int:
     from helpers.course import release, wheel
     from helpers.course.hosts import handout
 
-    units = release.release(args.dir, args.units, args.solutions, args.address, print)
+    units = release.release(
+        args.dir, args.units, args.solutions, args.address, print, term=args.term
+    )
     print(f"Wrote a handout of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
     packed = args.dir / wheel.name()
     if args.address:
@@ -26,6 +28,7 @@ def add(commands: options.Commands) -> None:
     release.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
     options.units(release)
     options.solutions(release)
+    options.term(release)
     release.add_argument(
         "--address",
         default="",

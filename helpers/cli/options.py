@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
+from helpers.errors import UsageError
+
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
@@ -24,6 +26,19 @@ def units(command: argparse.ArgumentParser, meaning: str = "default: all") -> No
 
 def solutions(command: argparse.ArgumentParser) -> None:
     command.add_argument("--solutions", type=Path, metavar="DIR", help="your own notebooks")
+
+
+def term(command: argparse.ArgumentParser, default: str | None = "") -> None:
+    def name(text: str) -> str:
+        from helpers.course import term_name
+
+        try:
+            return term_name.checked(text)
+        except UsageError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    meaning = "the term's name, such as 2027-spring, which changes the personal problems; or none"
+    command.add_argument("--term", type=name, default=default, metavar="NAME", help=meaning)
 
 
 def time_limit(command: argparse.ArgumentParser) -> None:

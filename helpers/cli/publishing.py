@@ -11,7 +11,9 @@ def _site(args: argparse.Namespace) -> int:
 
     runnable = args.lite or args.pyodide is not None
     out = args.dir or build.DEFAULT_FOLDER
-    front = build.build(out, args.with_solutions, runnable=runnable, runtime=args.pyodide)
+    front = build.build(
+        out, args.with_solutions, runnable=runnable, runtime=args.pyodide, term=args.term
+    )
     if args.with_solutions:
         print("The site shows the solutions. Anyone who can open it can read them.")
     if runnable:
@@ -47,6 +49,7 @@ def add(commands: options.Commands) -> None:
     site.add_argument("--lite", action="store_true", help="let the notebooks run in the browser")
     served = "as --lite, but serve this copy of Pyodide; default: readers get it from its makers"
     site.add_argument("--pyodide", type=Path, metavar="DIR", help=served)
+    options.term(site)
     site.set_defaults(action=_site)
 
     slides = commands.add_parser("slides", help="make slides of the pictures and quick questions")

@@ -106,12 +106,21 @@ class Assignment:
         """The files in which the students' copies count, and not the lecturer's."""
         return self.config.Autograde.get("exclude_overwriting", {}).get(self.name, [])
 
+    @property
+    def _released(self) -> list[Path]:
+        paths = [*self.root.glob("source/*.ipynb")]
+        return paths + [self.root / "release" / self.name / path.name for path in self.paths]
+
     @cached_property
     def handed_out(self) -> set[str]:
         """The cells that nbgrader released, which may include a header and a footer."""
-        paths = [*self.root.glob("source/*.ipynb")]
-        paths += [self.root / "release" / self.name / path.name for path in self.paths]
-        return set().union(*map(handed_out.in_edition, paths))
+        return set().union(*map(handed_out.in_edition, self._released))
+
+    @property
+    def course_files(self) -> list[Path]:
+        """The files of its course that grading reads, if they are there."""
+        names = nbgrader_course.CONFIG, _AUTOTESTS, "gradebook.db"
+        return [*self._released, *(self.root / name for name in names)]
 
     @property
     def model_answers(self) -> bytes:

@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 from helpers import files
-from helpers.course import editions, wheel
+from helpers.course import editions, term_name, wheel
 from helpers.course.hosts import handout
 from helpers.errors import UsageError
 from helpers.keys.files import SUFFIX
@@ -78,6 +78,7 @@ def release(
     solutions: Path | None = None,
     address: str = "",
     say: Say = lambda line: None,
+    term: str = "",
 ) -> list[str]:
     """Write the handout and return its units. With `solutions`, they are an instructor's own.
 
@@ -100,6 +101,7 @@ def release(
         notebooks[f"{editions.REFERENCE}/{path.name}"] = path.read_bytes()
     own = {name: content for name, content in notebooks.items() if not name.endswith(".ipynb")}
     for name in notebooks.keys() - own.keys():
+        notebooks[name] = term_name.applied_to_file(notebooks[name], term)
         notebooks[name] = handout.with_set_up(notebooks[name], address)
     listed = "\n".join(f"- {stem}" for stem in stems)
     hosts = _FETCHES if address else _UPLOADS.format(wheel=wheel.name())

@@ -15,7 +15,17 @@ from tqdm import tqdm
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import assignment, editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
+from helpers.grading.book import (
+    carried,
+    changes,
+    copies,
+    deadlines,
+    gradebook,
+    review,
+    status,
+    store,
+    term_names,
+)
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.download import files
@@ -116,14 +126,15 @@ def grade(
     begins = not store.is_course(out) and (download or not regrade)
     state = store.State() if begins else store.state_of(out)
     store.require_apart(out, [path for path in (download, solutions) if path])
-    solutions = solutions or _remembered(store.Course(out, state))
+    solutions = solutions or copies.original(store.Course(out, state))
     private = [path for path in (download, out, editions.SOLUTIONS, solutions) if path]
     with launcher(private) as sandbox, ExitStack() as stack:
         listed = stack.enter_context(files.listing(download, out)) if download else []
         if download and all(file.litter for file in listed):
             raise UsageError(f"{download} holds no submissions.")
         existing.require_untouched(out, download, solutions, listed)
-        known = {name: _as_begun(unit, out) for name, unit in solved_units(solutions).items()}
+        known = copies.with_copies(store.Course(out, state), solved_units(solutions))
+        known = {name: _as_begun(unit, out) for name, unit in known.items()}
         _require_solved(known.values(), out)
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
@@ -136,25 +147,32 @@ def grade(
         with store.opened(out, create=True) as course, gradebook.opened(course) as book:
             logged = len(changes.log(course))
             changes.settle(course, status.standings(book))
-            course.solutions = solutions
+            said: list[str] = []
+            if solutions:
+                copies.keep(course, solutions, known.values())
+            elif course.solutions:
+                said.append(f"{course.solutions} is not there, so the course's copy of it is used.")
             fates = request.take_in(course)
             if download:
                 publish.write_fates(course, fates)
             if not (records := course.records()) and download:
                 raise UsageError(f"{download} holds no notebook; see {out / 'files.csv'}.")
+            scope = request.scope(course, fates)
+            if terms.name is not None:
+                said += term_names.enter(course, terms.name, scope if download else told, known)
             used = {
-                name: replace(known[name], released=course.release_path(name))
+                name: replace(
+                    known[name], released=course.release_path(name), term=course.state.term_of(name)
+                )
                 for name in known.keys() & {record.unit for record in records}
             }
             limits = [unit.assignment.seconds for unit in used.values() if unit.assignment]
             course.state.seconds = (
                 seconds or course.state.seconds or max(limits, default=CALL_SECONDS)
             )
-            said: list[str] = []
             for unit in used.values():
                 book.stage(unit)
                 said += carried.before_grading(book, unit)
-            scope = request.scope(course, fates)
             if download:
                 course.state.assigned = sorted({*course.state.assigned, *scope} - {NO_UNIT})
             course.save()
@@ -173,6 +191,7 @@ def grade(
                 said += carried.after_grading(book, unit)
             standings = publish.publish(book)
             changed = changes.log(course)[logged:]
+            said += term_names.lines(standings, used)
             said += lateness.lines(deadlines.load(course), standings, scope)
             if pairs := likeness.count(course):
                 said.append(
@@ -191,15 +210,6 @@ def _as_begun(unit: Unit, root: Path) -> Unit:
         cells = editions.read(staged).cells
         return unit if any(map(assignment.origin, cells)) else replace(unit, assignment=None)
     return unit
-
-
-def _remembered(course: store.Course) -> Path | None:
-    if (folder := course.solutions) and not folder.is_dir():
-        raise UsageError(
-            f"This course was graded with the solutions in {folder}, which is no longer there. "
-            "Say where they are now, with --solutions."
-        )
-    return folder
 
 
 def _with_checks(unit: Unit, course: store.Course) -> Unit:

@@ -4,7 +4,6 @@ import copy
 import faulthandler
 import io
 import json
-import secrets
 import stat
 import sys
 import tempfile
@@ -12,6 +11,7 @@ import time
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from importlib import resources
 from pathlib import Path
@@ -20,7 +20,7 @@ from typing import Any
 from helpers import files
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import editions, handed_out, release
-from helpers.grading.book import store
+from helpers.grading.book import copies, store
 from helpers.grading.book.submissions import Owner, Record
 from helpers.grading.download.files import listing
 from helpers.grading.intake import attempts
@@ -45,14 +45,21 @@ _LAST_SECONDS = 550
 _DEFAULT_MEMORY, _MOST_MEMORY, _OWN_MEMORY = 768_000_000, 6_500_000_000, 420_000_000
 
 
-def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path | None) -> str:
-    """Write the zip and return its unit. With `course`, it marks with that course's seed."""
-    known = {name: u for name, u in solved_units(solutions).items() if u.own or not solutions}
+def write_zip(
+    path: Path, unit_name: str, solutions: Path | None, root: Path | None, term: str | None = None
+) -> str:
+    """Write the zip and return its unit. A course folder gives its seed, units and term."""
+    course = store.Course(root, store.state_of(root)) if root else None
+    if course and not solutions:
+        known = copies.with_copies(course, solved_units(copies.original(course)))
+    else:
+        known = {name: u for name, u in solved_units(solutions).items() if u.own or not solutions}
     name = editions.named([unit_name], known)[0]
-    seed = store.state_of(course).seed if course else secrets.token_hex(32)
-    stored = store.Course(course, store.State()).keys_path(name) if course else None
+    state = course.state if course else store.State()
+    seed, stored = state.seed, course.keys_path(name) if course else None
     load_exercises([known[name]])
-    unit = known[name].with_keys(seed, stored)
+    unit = replace(known[name], term=state.term_of(name) if term is None else term)
+    unit = unit.with_keys(seed, stored)
     if unit.own:
         with launcher([unit.folder]) as sandbox:
             models.require_full_marks(Marker(sandbox, seed, CALL_SECONDS), unit)

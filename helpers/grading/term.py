@@ -28,7 +28,7 @@ _LISTED = 8
 
 @dataclass(frozen=True)
 class Terms:
-    """`due` is None to leave it as it is, and "" to take it away."""
+    """`due` is None to leave it as it is, and "" to take it away. So is the term's `name`."""
 
     people: Sequence[Person] = ()
     due: datetime | str | None = None
@@ -36,6 +36,7 @@ class Terms:
     extensions: dict[str, float | datetime] = field(default_factory=dict)
     hand_ins: Times | None = None
     zone: str = ""
+    name: str | None = None
 
     @classmethod
     def read(
@@ -46,6 +47,7 @@ class Terms:
         extensions: Sequence[str],
         times_file: Path | None,
         zone: str | None,
+        name: str | None = None,
     ) -> "Terms":
         if zone and zone not in (zones := zoneinfo.available_timezones()):
             near = _near(zone, zones) or " Name one such as Europe/Berlin."
@@ -57,6 +59,7 @@ class Terms:
             dict(map(_extension, extensions)),
             Times.read(times_file) if times_file else None,
             zone or "",
+            name,
         )
 
     @property

@@ -5,7 +5,7 @@ import os
 import secrets
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from helpers.checks.run import seeds
@@ -75,7 +75,7 @@ def _mark(path: Path, known: list[Unit], marker: Marker) -> _Work | None:
     if (unit := _unit_of(path, cells, known)) is None:
         return None
     load_exercises([unit])
-    unit = unit.with_keys()
+    unit = replace(unit, term=unit.term_in(cells)).with_keys()
     # If a file that the unit comes with is missing, the notebook runs beside copies of them all.
     complete = all((path.parent / name).exists() for name in unit.files)
     if complete and unit.assignment:  # the lecturer's copies count, as they do in grading

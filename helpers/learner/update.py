@@ -4,10 +4,11 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from helpers import files
-from helpers.course import editions, handed_out
+from helpers.course import editions, handed_out, term_name
 from helpers.errors import UsageError
 from helpers.exercises.registry import OWN_FILES
 from helpers.grading.notebook import ipynb
@@ -104,7 +105,9 @@ def _read(path: Path, known: list[Unit]) -> tuple[bytes, list[Cell], Unit]:
         listed = handed_out.listed(unit.edition.metadata)
         begun = sum(cell.id in ids or handed_out.digest(cell.source) in listed for cell in cells)
         if begun >= min(_FEWEST_CELLS, len(unit.outline)):
-            return raw, cells, unit
+            # An edition that names no term, such as the repository's, leaves the learner theirs.
+            keeps_term = not unit.named_term and (term := unit.term_in(cells))
+            return raw, cells, replace(unit, term=term) if keeps_term else unit
     what = f"the homework {name}" if (name := homework_of(cells)) else "a notebook"
     raise _NoEdition(f"is {what} of which there is no edition here; name one with --from")
 
@@ -121,6 +124,11 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
         f"  Cells that are new or corrected: {merged.fresh}. Answers kept: {merged.answers}. "
         f"Other cells of yours kept: {merged.own}."
     )
+    if unit.term_in(cells) != unit.named_term:
+        yield (
+            f"  Note: This edition is for {term_name.described(unit.named_term)}, so your personal "
+            "problem has changed. Read it again, and check your answer."
+        )
     yield from (f"  Note: {note}" for note in merged.notes)
     keys = unit.path.with_suffix(SUFFIX)
     needed = keys.is_file() and is_needed_beside(keys)

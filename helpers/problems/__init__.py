@@ -17,6 +17,8 @@ FUNCTIONS = {
 EXAMPLE_LOGIN = "example"
 #: In the assignment "week3 like hw3", that login keeps its problem of hw3, and so its model answer.
 LIKE = " like "
+#: In "hw3, term 2027", that login keeps its problem too, and every other gets a new one.
+TERM = ", term "
 
 
 def login_of(text: str | int) -> str:

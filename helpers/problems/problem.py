@@ -15,7 +15,7 @@ from helpers.checks.report.result import Result
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.errors import UsageError
 from helpers.exercises.selfcheck import Hint
-from helpers.problems import EXAMPLE_LOGIN, FUNCTIONS, LIKE, login_of
+from helpers.problems import EXAMPLE_LOGIN, FUNCTIONS, LIKE, TERM, login_of
 from helpers.problems.family import NO_SOLUTION, Dice, Family, Variant
 
 _TYPE_LOGIN = (
@@ -124,7 +124,8 @@ def personal(kind: str, assignment: str, student: str | int) -> Problem:
     chosen, login = family(kind), login_of(student)
     if not isinstance(assignment, str) or not assignment.strip():
         raise UsageError(f'assignment must be a name, such as "hw6"; got {assignment!r}.')
-    key = assignment.rpartition(LIKE)[2] if login == EXAMPLE_LOGIN else assignment
+    as_solved = assignment.partition(TERM)[0].rpartition(LIKE)[2]
+    key = as_solved if login == EXAMPLE_LOGIN else assignment
     variant = _variant(chosen, True, "homework", key, kind, login) if login else None
     call = f'personal("{kind}", {json.dumps(assignment)}, student)'
     heading = f"**Your own problem,** for the login {_as_text(login)}."

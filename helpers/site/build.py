@@ -26,6 +26,7 @@ def build(
     root: Path = editions.SOLUTIONS.parent,
     runnable: bool = False,
     runtime: Path | None = None,
+    term: str = "",
 ) -> Path:
     """Build the site in `out` from `root`'s solutions/ and docs/, and return its front page.
 
@@ -37,7 +38,7 @@ def build(
     _require_site_or_nothing(out)
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch).resolve() / "source", Path(scratch) / "html"
-        pages.write(source, root, solutions, runnable)
+        pages.write(source, root, solutions, runnable, term)
         _run_sphinx(source, html)
         _copy_mathjax(html / "_static" / "mathjax")
         if runnable:

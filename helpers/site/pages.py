@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from jinja2 import Template
 
 from helpers import sim
-from helpers.course import build, editions, keys
+from helpers.course import build, editions, keys, term_name
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
@@ -34,9 +34,9 @@ _PICTURE = re.compile(r"!\[[^\]]*\]\([^)\s]+\.png\)")
 _ANCHOR = re.compile(r"(\]\((?:[^():#\s]*\.ipynb)?#)([^)\s]+)")
 
 
-def write(source: Path, root: Path, solutions: bool, runnable: bool) -> None:
+def write(source: Path, root: Path, solutions: bool, runnable: bool, term: str = "") -> None:
     """Fill the new folder `source` from `root`'s solutions/ and, if it is there, docs/."""
-    notebooks = _notebooks(source, root / "solutions", solutions, runnable)
+    notebooks = _notebooks(source, root / "solutions", solutions, runnable, term)
     parts = {
         **{
             caption: [name for name in notebooks if name.rpartition("/")[0] == folder]
@@ -69,12 +69,12 @@ def _keys(notebook: Path, folder: Path, target: Path) -> None:
         registry.offer_keys(parsed(content))
 
 
-def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool) -> list[str]:
+def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool, term: str) -> list[str]:
     paths = editions.notebooks_in(folder, reference=True)
     for path in registry.load_own(folder):
         _save(source / DOWNLOADS / path.name, path.read_text("utf-8"))
     for path in paths:
-        solution = editions.read(path)
+        solution = term_name.applied(editions.read(path), term)
         name = path.relative_to(folder).as_posix()
         download = f"{DOWNLOADS}/{name}"
         run = "../" * (name.count("/") + 1) + lite.address(name) if runnable else None

@@ -116,11 +116,12 @@ def _declarations(file: Path, version: str) -> dict[str, Declaration]:
 def digest(file: Path) -> str:
     """Of all that the keys are made from: the model answers, the file, and what it imports."""
     imports, answers = _code_of(_notebook_of(file))
-    texts = [*imports, *answers.values(), *(path.read_text("utf-8-sig") for path in _sources(file))]
+    texts = [*imports, *answers.values(), *(path.read_text("utf-8-sig") for path in sources(file))]
     return hashlib.sha256(repr(texts).encode()).hexdigest()
 
 
-def _sources(file: Path) -> Iterator[Path]:
+def sources(file: Path) -> Iterator[Path]:
+    """The file, and the author's own modules that it imports."""
     found = [file]
     for path in found:
         yield path

@@ -115,7 +115,8 @@ def _has_changed(cell: str, old: _Version, new: _Version, new_file: bool) -> boo
 
 def _exercise_has_changed(cell: str, old: _Version, new: _Version) -> bool:
     name = cell.removeprefix(CHECK_PREFIX)
-    if name in FUNCTIONS.values() and old.outcome.login != new.outcome.login:
+    problems = {(version.outcome.login, version.outcome.term) for version in (old, new)}
+    if name in FUNCTIONS.values() and len(problems) > 1:
         return True
     # A doubt may name a function that the student seems to have meant as the answer.
     doubts = " ".join(version.outcome.doubts.get(name, "") for version in (old, new))

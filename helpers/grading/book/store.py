@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import files
-from helpers.course import nbgrader_course
+from helpers.course import editions, nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
 from helpers.keys.files import SUFFIX
@@ -52,6 +52,8 @@ class State:
     """`students` gives each person's id, and `staged` the digest of each file put in source/.
 
     `assigned` are the units that a download was for, and so the whole class owes.
+    `copies` gives, for each of an instructor's units, the copy of the solutions that has it.
+    `terms` gives the term's name for some units, and `term` for all the others.
     """
 
     format: int = FORMAT
@@ -62,6 +64,12 @@ class State:
     students: dict[str, str] = field(default_factory=dict)
     staged: dict[str, str] = field(default_factory=dict)
     assigned: list[str] = field(default_factory=list)
+    copies: dict[str, str] = field(default_factory=dict)
+    term: str = ""
+    terms: dict[str, str] = field(default_factory=dict)
+
+    def term_of(self, unit: str) -> str:
+        return self.terms.get(unit, self.term)
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -134,7 +142,7 @@ class Course:
             old,
             self.root.resolve().parent / old.name,
         ]
-        return next((place.resolve() for place in places if _has_solutions(place)), old)
+        return next((place.resolve() for place in places if has_solutions(place)), old)
 
     @solutions.setter
     def solutions(self, folder: Path | None) -> None:
@@ -143,6 +151,10 @@ class Course:
             self.state.solutions = str(folder.resolve())
             with suppress(ValueError):  # on Windows it may be on another drive
                 self.state.solutions_from_here = os.path.relpath(folder.resolve(), self.root)
+
+    @property
+    def copies_path(self) -> Path:
+        return self.root.resolve() / _OWN / "solutions"
 
     def release_path(self, unit: str) -> Path:
         return self.root / "release" / unit / f"{unit}.ipynb"
@@ -182,8 +194,8 @@ class Course:
             self._record_path(student, unit).unlink()
 
 
-def _has_solutions(folder: Path) -> bool:
-    return any(folder.glob("*.ipynb")) or bool(nbgrader_course.assignments_in(folder))
+def has_solutions(folder: Path) -> bool:
+    return bool(editions.found_in(folder) or nbgrader_course.assignments_in(folder))
 
 
 def _record(fields: dict[str, Any]) -> Record:

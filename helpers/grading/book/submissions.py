@@ -80,7 +80,7 @@ class Outcome:
     """What grading found.
 
     fingerprint: a digest of the simcourse that marked it; `rules`, of the unit's tests.
-    seconds:     the time limit that it was marked under; `login`, what chose its problems.
+    seconds:     the time limit that it was marked under; `login` and `term` chose its problems.
     doubts:      for an exercise whose mark may be too low, why a person should look.
     login_doubt: what the class and its roster have added to the doubts of a personal problem.
     reasons:     for each exercise, the verdict in words; `mistakes`, the advice by mistake's name.
@@ -100,6 +100,7 @@ class Outcome:
     seconds: float = 0.0
     login: str = ""
     login_doubt: str = ""
+    term: str = ""
 
 
 @dataclass

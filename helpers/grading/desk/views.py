@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 
 from helpers import palette
+from helpers.course import term_name
 from helpers.grading.book import review, store
 from helpers.grading.book.status import number
 from helpers.grading.book.submissions import Record
@@ -39,12 +40,14 @@ def guide(question: Question) -> str:
 
 def problem(question: Question, record: Record) -> str:
     """The statement of this student's own problem, if the question has one."""
-    login = record.outcome.login if record.outcome else ""
+    login, term = (record.outcome.login, record.outcome.term) if record.outcome else ("", "")
     if not question.personal:
         return ""
     if not login:
         return prose.html("*No login was typed, so this student has no problem to be marked on.*")
-    _names_the_login, _, statement = personal(*question.personal, login).statement.partition("\n\n")
+    kind, assignment = question.personal
+    shown = personal(kind, term_name.joined(assignment, term), login)
+    _names_the_login, _, statement = shown.statement.partition("\n\n")
     return prose.html(f"**This student's problem.** {statement}")
 
 

@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from nbformat import NotebookNode
 
-from helpers.course import beside, editions, handed_out, keys, label, nbgrader_course
+from helpers.course import beside, editions, handed_out, keys, label, nbgrader_course, term_name
 from helpers.course.assignment import Assignment, is_plain_test, origin
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
@@ -54,6 +54,7 @@ class Unit:
     `home` is the folder that it was found under, if that is not the one that holds it.
     `key_file` is the content of the file of keys, once `with_keys` has made or found it.
     `assignment` is what it is made from, if it is graded by nbgrader's rules.
+    `term` is a term's name, to be written into its personal problems.
     """
 
     path: Path
@@ -63,6 +64,7 @@ class Unit:
     home: Path | None = None
     key_file: bytes = field(default=b"", compare=False, repr=False)
     assignment: Assignment | None = field(default=None, compare=False, repr=False)
+    term: str = ""
 
     @property
     def name(self) -> str:
@@ -134,7 +136,7 @@ class Unit:
             if self.own and self.solved and self.sheet.parts:
                 raw = editions.text(self.sheet.solution).encode()
         try:
-            return read_cells(raw)[0]
+            return read_cells(raw if self.solved else term_name.applied_to_file(raw, self.term))[0]
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
 
@@ -157,10 +159,11 @@ class Unit:
     def source(self) -> NotebookNode:
         """What nbgrader takes as the source: model answers and hidden tests, but no notes."""
         if not self.solved:
-            return editions.read(self.path)
+            return term_name.applied(editions.read(self.path), self.term)
         from helpers.course import build
 
-        return build.without_notes((self.assignment or self.sheet).solution)
+        solution = build.without_notes((self.assignment or self.sheet).solution)
+        return term_name.applied(solution, self.term)
 
     @cached_property
     def edition(self) -> NotebookNode:
@@ -196,6 +199,17 @@ class Unit:
     @cached_property
     def personal(self) -> dict[str, tuple[str, str]]:
         return editions.personal_problems(self.edition)
+
+    @property
+    def named_term(self) -> str:
+        """The term that its personal problems are of."""
+        return next((term_name.of(assignment) for _, assignment in self.personal.values()), "")
+
+    def term_in(self, cells: Sequence[Cell]) -> str:
+        """The term whose problems a student's notebook shows. Of several, it is not the unit's."""
+        assignments = [assignment for _, assignment in self.personal.values()]
+        used = term_name.used_in((cell.source for cell in cells if cell.code), assignments)
+        return next((term for term in used if term != self.named_term), self.named_term)
 
     @cached_property
     def handed_out(self) -> frozenset[str]:

@@ -11,6 +11,7 @@ from helpers.checks.report.result import Result
 from helpers.checks.run import seeds
 from helpers.checks.run.observation import Observation
 from helpers.checks.stats.judge import judge
+from helpers.course import term_name
 from helpers.course.beside import copy_files
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id, keys_named_in
 from helpers.course.sheet import MAY_FAIL
@@ -43,7 +44,7 @@ class Marked:
     repairs:   what was mended; `incidents`, what went wrong in running it.
     concerns:  what a person should look at; `doubts`, why an exercise's mark may be too low.
     open_to:   what its code could do that full confinement would have denied.
-    problems:  the statement of each personal problem, as `login` has it.
+    problems:  the statement of each personal problem, as `login` has it in `term`.
     absent:    the ids of the cells of those notebooks of an assignment that were not handed in.
     hidden_tests: whether any were run. If so, `doubts` may quote their values.
     """
@@ -57,6 +58,7 @@ class Marked:
     open_to: list[str] = field(default_factory=list)
     doubts: dict[str, str] = field(default_factory=dict)
     login: str = ""
+    term: str = ""
     problems: dict[str, str] = field(default_factory=dict)
     absent: set[str] = field(default_factory=set)
     hidden_tests: bool = False
@@ -120,8 +122,8 @@ class Marker:
         marked, code, run = marking.marked, marking.code, marking.first_run()
         _judge_plain_tests(code, unit, marked)
         for name in marking.job.seeds:
-            if name in unit.personal and not marked.login:
-                _leave_unmarked(name, run, marked)
+            if name in unit.personal and (not marked.login or marked.term != unit.named_term):
+                _leave_unmarked(name, run, marked, unit)
                 continue
             better = marking.other_versions(name, run)
             if name in marked.results and not marked.results[name].passed:
@@ -191,17 +193,31 @@ def _choose_problems(cells: list[Cell], unit: Unit, marked: Marked) -> dict[str,
         )
     if marked.login == EXAMPLE_LOGIN:
         marked.concerns.append(f"The login is {EXAMPLE_LOGIN}, whose answers are in the solutions.")
-    chosen = {name: [*problem, marked.login or "nobody"] for name, problem in unit.personal.items()}
+    marked.term = unit.term_in(cells)
+    chosen = {
+        name: [kind, term_name.joined(assignment, marked.term), marked.login or "nobody"]
+        for name, (kind, assignment) in unit.personal.items()
+    }
     if marked.login:
         marked.problems = {name: personal(*problem).statement for name, problem in chosen.items()}
     return chosen
 
 
-def _leave_unmarked(name: str, run: Run, marked: Marked) -> None:
-    """A blank earns 0 whoever's problem it is. Any other answer waits for the login."""
+def _leave_unmarked(name: str, run: Run, marked: Marked, unit: Unit) -> None:
+    """A blank earns 0 whoever's problem it is. Any other answer waits for a person."""
     result = marked.results.get(name)
-    if result is None or result.verdict != "not answered yet" or run.versions.get(name):
-        marked.results.pop(name, None)
+    if result is not None and result.verdict == "not answered yet" and not run.versions.get(name):
+        return
+    marked.results.pop(name, None)
+    if marked.login:
+        shown, wanted = map(term_name.described, (marked.term, unit.named_term))
+        verdict = "passes" if result and result.passed else "does not pass"
+        marked.doubts[name] = (
+            f"The notebook shows the problem of {shown}, but it is graded for {wanted}. {name} "
+            f"{verdict} as an answer to the problem that is shown."
+        )
+        marked.incidents.append(f"{name} is for another term's problem, so a person must mark it.")
+    else:
         marked.incidents.append(
             f'No login is typed as student = "..." in the first cell, so {name} has no problem to '
             "be marked against."

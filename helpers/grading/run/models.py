@@ -1,6 +1,8 @@
 """Grades a unit's model answers as a student's would be graded, before any student's are."""
 
-from helpers.course import editions
+from dataclasses import replace
+
+from helpers.course import editions, term_name
 from helpers.course.sheet import MAY_FAIL
 from helpers.errors import UsageError
 from helpers.grading.notebook.ipynb import read_cells
@@ -17,6 +19,7 @@ def require_full_marks(marker: Marker, unit: Unit) -> None:
     """Raise UsageError if a given cell fails in the sandbox, or a model answer loses marks."""
     raw = unit.assignment and unit.assignment.model_answers
     cells = read_cells(raw or editions.text(unit.sheet.solution).encode())[0]
+    cells = [replace(cell, source=term_name.in_text(cell.source, unit.term)) for cell in cells]
     staff = {} if unit.assignment and unit.assignment.has_all_files else unit.sheet.files.staff
     marked = marker.mark(cells, unit, staff)
     faults = []

@@ -61,6 +61,7 @@ class Grader:
             doubts=marked.doubts,
             rules=unit.rules,
             login=marked.login,
+            term=marked.term,
             seconds=self.marker.seconds,
         )
         scores = {CHECK_PREFIX + name: r.points(unit.points[name]) for name, r in results.items()}
