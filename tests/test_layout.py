@@ -38,7 +38,7 @@ FLOORS = [
     {"similar"},
     {"intake", "run", "reports"},
     {"export", "desk", "term"},
-    {"batch", "gradescope", "__init__"},
+    {"batch", "gradescope", "merge", "__init__"},
 ]
 
 

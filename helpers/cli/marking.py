@@ -1,4 +1,4 @@
-"""The command that opens the marking page."""
+"""The commands for marking by hand."""
 
 import argparse
 import shlex
@@ -29,6 +29,14 @@ def _mark(args: argparse.Namespace) -> int:
     return 0
 
 
+def _merge(args: argparse.Namespace) -> int:
+    from helpers.grading.merge import command
+
+    said, complete = command.merge(args.copy, args.into)
+    print(said)
+    return 0 if complete else 1
+
+
 def _serve(args: argparse.Namespace) -> None:
     from helpers.grading.desk.server import Server
 
@@ -51,3 +59,8 @@ def add(commands: options.Commands) -> None:
         "--update", action="store_true", help="only bring the tables and the feedback up to date"
     )
     mark.set_defaults(action=_mark)
+
+    merge = commands.add_parser("merge", help="take the marks from a copy of the course folder")
+    merge.add_argument("copy", type=Path, metavar="COPY", help="the copy, which is only read")
+    merge.add_argument("--into", type=Path, required=True, metavar="DIR", help="the course folder")
+    merge.set_defaults(action=_merge)

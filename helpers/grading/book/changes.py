@@ -15,6 +15,8 @@ from helpers.grading.book import store
 from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Given
 
+#: In place of a new score, this says that two copies of the course disagree about a mark.
+IN_CONFLICT = "in conflict"
 _BY_HAND = "It was changed by hand."
 #: A row about a new roster has logins in place of scores.
 _SCORE = re.compile(r"no score|\S+ of \S+")

@@ -1,6 +1,7 @@
 """nbgrader's gradebook, which holds every mark. Only the main process ever writes to it."""
 
 import copy
+import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from sqlalchemy.exc import DatabaseError
 from helpers.course import editions
 from helpers.course.editions import CHECK_PREFIX
 from helpers.errors import UsageError
-from helpers.grading.book import store
+from helpers.grading.book import edits, store
 from helpers.grading.book.submissions import Record
 from helpers.grading.notebook.units import Unit, digest
 
@@ -36,6 +37,7 @@ class Mark:
 
     flagged:   a person should look at it, so neither its mark nor its comment is final.
     automatic: the grader's score, which a hand mark replaces.
+    conflicts: what other copies of the course have for it, until a person has chosen.
     """
 
     score: float | None
@@ -43,11 +45,12 @@ class Mark:
     by_hand: bool
     flagged: bool
     automatic: float | None = None
+    conflicts: tuple[str, ...] = ()
 
     @property
     def outdated(self) -> bool:
         """Whether the hand mark was given to an earlier version of the work."""
-        return self.by_hand and self.flagged
+        return self.by_hand and self.flagged and not self.conflicts
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,11 @@ class Book:
     def __init__(self, course: store.Course, gradebook: Gradebook) -> None:
         self.course = course
         self.gradebook = gradebook
+
+    @property
+    def database(self) -> sqlite3.Connection:
+        """For our own tables, which nbgrader does not know."""
+        return self.gradebook.db.connection().connection.driver_connection
 
     def stage(self, unit: Unit) -> None:
         """Make the unit an assignment of the course, or bring that up to date."""
@@ -176,6 +184,7 @@ class Book:
                 (notebook,) = self.gradebook.add_submission(record.unit, record.student).notebooks
         unsure = {CHECK_PREFIX + name for name in doubted}
         commented = {comment.name for comment in notebook.comments if comment.manual_comment}
+        in_conflict = edits.conflicts(self.database, notebook.id)
         for grade in notebook.grades:
             grade.auto_score = scores.get(grade.name)
             by_hand = grade.manual_score is not None
@@ -184,14 +193,15 @@ class Book:
             )
             outdated = bool(seen) and (grade.needs_manual_grade or grade.name in changed)
             undecided = not by_hand and (grade.auto_score is None or grade.name in unsure)
-            grade.needs_manual_grade = outdated or undecided
+            grade.needs_manual_grade = outdated or undecided or grade.id in in_conflict
         self.gradebook.db.commit()
 
     def flag(self, record: Record, exercise: str, doubted: bool) -> None:
         """Raise a new doubt, even about a hand mark, or drop one about an automatic mark."""
         for grade in notebook.grades if (notebook := self._find(record)) else ():
             if grade.name == CHECK_PREFIX + exercise and (doubted or grade.manual_score is None):
-                grade.needs_manual_grade = doubted or grade.auto_score is None
+                in_conflict = grade.id in edits.conflicts(self.database, grade.notebook_id)
+                grade.needs_manual_grade = doubted or grade.auto_score is None or in_conflict
         self.gradebook.db.commit()
 
     def withdraw(self, record: Record) -> None:
@@ -208,17 +218,19 @@ class Book:
             return None
         grades: list[Grade] = notebook.grades
         comments: list[Comment] = notebook.comments
+        conflicts = edits.conflicts(self.database, notebook.id)
         return Marks(
-            {grade.name: _mark(grade) for grade in grades},
+            {grade.name: _mark(grade, conflicts[grade.id]) for grade in grades},
             {c.name: c.manual_comment for c in comments if c.manual_comment},
             notebook.late_submission_penalty or 0.0,
         )
 
 
-def _mark(grade: Grade) -> Mark:
+def _mark(grade: Grade, conflicts: Iterable[edits.Conflict]) -> Mark:
     by_hand = grade.manual_score is not None
     score = grade.score if by_hand or grade.auto_score is not None else None
-    return Mark(score, grade.cell.max_score, by_hand, grade.needs_manual_grade, grade.auto_score)
+    flagged, others = grade.needs_manual_grade, tuple(each.description for each in conflicts)
+    return Mark(score, grade.cell.max_score, by_hand, flagged, grade.auto_score, others)
 
 
 def _address(path: Path) -> URL:
@@ -235,7 +247,11 @@ def _schema_version() -> str | None:
 @contextmanager
 def opened(course: store.Course) -> Iterator[Book]:
     with connected(course.root / "gradebook.db") as gradebook:
-        yield Book(course, gradebook)
+        book = Book(course, gradebook)
+        edits.prepare(book.database)
+        edits.close_settled(book.database)
+        gradebook.db.commit()
+        yield book
 
 
 @contextmanager
@@ -245,6 +261,7 @@ def connected(path: Path, copy_of: Path | None = None) -> Iterator[Gradebook]:
             gradebook = Gradebook(_address(path), _COURSE_ID)
         with gradebook:
             yield gradebook
-    except DatabaseError as error:
+    except (DatabaseError, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
         advice = " If it is from an old nbgrader, run `nbgrader db upgrade` there." * bool(copy_of)
-        raise UsageError(f"{copy_of or path} cannot be used: {error.orig}.{advice}") from error
+        raise UsageError(f"{copy_of or path} cannot be used: {cause}.{advice}") from error

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from helpers.course.editions import CHECK_PREFIX
+from helpers.errors import UsageError
 from helpers.grading.book import store
 from helpers.grading.book.gradebook import Book, Mark
 from helpers.grading.book.submissions import Outcome, Record
@@ -76,6 +77,24 @@ def enter(
         book.enter(record, scores, changed, doubted)
 
 
+def differing(there: store.Course, here: store.Course, student: str, unit: str) -> set[str]:
+    """The cells of a submission in which a marker of another copy saw other work than is here."""
+    versions, files = [], set()
+    for course in there, here:
+        if not ((record := course.find(student, unit)) and record.outcome):
+            raise UsageError(f"{course.root} has marks for {student} in {unit}, but not the work.")
+        details = store.load(course.details_path(record), dict, {"questions": [], "others": []})
+        versions.append(_Version(record.outcome, {"files": record.files, "nearby": {}} | details))
+        files.add(repr((record.original, record.files, record.current)))
+    old, new = versions
+    cells = old.questions.keys() | new.questions.keys()
+    return {cell for cell in cells if _has_changed(cell, old, new, new_file=len(files) > 1)}
+
+
+def is_another_score(one: float | None, other: float | None, available: float) -> bool:
+    return one is not None and other is not None and abs(one - other) > _ROUNDING * available
+
+
 def supporting(questions: list[Part], question: Part) -> list[Part]:
     """The earlier questions whose results a written answer may discuss, the nearest first."""
     if question["work"]["code"]:
@@ -100,7 +119,7 @@ def _has_another_score(
     if mark.automatic is None or score is None:
         # An unreadable file in between withdraws the score, but the card still shows the verdict.
         return old.questions[cell]["card"] != new.questions[cell]["card"]
-    return abs(score - mark.automatic) > _ROUNDING * mark.available
+    return is_another_score(score, mark.automatic, mark.available)
 
 
 def _has_changed(cell: str, old: _Version, new: _Version, new_file: bool) -> bool:

@@ -101,6 +101,7 @@ class Standing:
         ]
         stale = [cell for cell, mark in self.cells.items() if mark.outdated]
         reopened = [name for name in doubted if name not in (*self.outcome.doubts, *unmarked)]
+        reopened = [name for name in reopened if not self.exercises[name].conflicts]
         return [
             *record.concerns,
             *self.clashes,
@@ -111,6 +112,11 @@ class Standing:
             *(
                 f"The answer to {cell}, or its result, has changed since it was marked by hand."
                 for cell in stale
+            ),
+            *(
+                f"{name} has a conflict to settle with `simcourse mark`. {conflict}"
+                for name, mark in (self.exercises | self.written).items()
+                for conflict in mark.conflicts
             ),
         ]
 

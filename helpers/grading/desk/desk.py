@@ -130,6 +130,8 @@ class Desk:
         record, version = _work(course, unit, question, row)
         work = handed_in.load(course, record)
         page = views.answer(course, assignment, question, record, work, row.automatic, named)
+        if row.conflicts:
+            page = views.conflicts(row.conflicts) + page
         if not named:
             page = masking.masked(page, masking.names_of(course, record), assignment.words)
         return {
@@ -138,6 +140,7 @@ class Desk:
             "entry": vars(row.entry),
             "points": row.points,
             "automatic": row.automatic,
+            "conflict": bool(row.conflicts),
             "problem": views.problem(question, record),
             "html": page,
         }
@@ -209,7 +212,7 @@ def _work(course: store.Course, unit: str, question: Question, row: Row) -> tupl
         raise UsageError("The question's points are being changed. Let `simcourse grade` finish.")
     details = course.details_path(record).read_bytes()
     doubt = record.outcome and record.outcome.doubts.get(question.name)
-    facts = record.original, record.files, row.points, row.automatic, doubt
+    facts = record.original, record.files, row.points, row.automatic, doubt, row.conflicts
     return record, digest([details, repr(facts).encode()])
 
 

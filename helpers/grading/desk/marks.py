@@ -14,6 +14,7 @@ from pathlib import Path
 
 from helpers.course.editions import CHECK_PREFIX
 from helpers.errors import UsageError
+from helpers.grading.book import edits
 
 _PATIENCE_SECONDS = 10.0
 #: After this long, a marker who has not moved on is assumed to have left.
@@ -65,6 +66,8 @@ class Row:
     points: float
     automatic: float | None
     entry: Entry
+    #: What other copies of the course have for this answer, until a person has chosen.
+    conflicts: tuple[str, ...] = ()
 
     @property
     def score(self) -> float | None:
@@ -81,11 +84,12 @@ class Marks:
 
     def rows(self, unit: str, cell: str) -> list[Row]:
         names = {"unit": unit, "cell": cell, "answer": cell.removeprefix(CHECK_PREFIX)}
-        rows = []
+        rows, conflicts = [], edits.conflicts(self.database)
         for *facts, score, comment, flagged, marker in self.database.execute(_ROWS, names):
             student, grade, note, points, automatic = facts
             entry = Entry(score, comment or "", bool(flagged), marker)
-            rows.append(Row(student, grade, note, points, automatic, entry))
+            others = tuple(each.description for each in conflicts[grade])
+            rows.append(Row(student, grade, note, points, automatic, entry, others))
         return rows
 
     def write(self, row: Row, entry: Entry) -> None:
@@ -121,6 +125,7 @@ def opened(root: Path, alone: bool = False) -> Iterator[Marks]:
         database = sqlite3.connect(f"{path.as_uri()}?mode=rw", _PATIENCE_SECONDS, uri=True)
         with closing(database), database:
             database.executescript(_OWN_TABLES)
+            edits.prepare(database)
             if alone:
                 database.execute("BEGIN EXCLUSIVE")
             yield Marks(database)

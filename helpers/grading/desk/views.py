@@ -38,6 +38,10 @@ def guide(question: Question) -> str:
     return _templates().get_template("guide.html").render(question=question)
 
 
+def conflicts(others: tuple[str, ...]) -> str:
+    return _templates().get_template("conflicts.html").render(others=others)
+
+
 def problem(question: Question, record: Record) -> str:
     """The statement of this student's own problem, if the question has one."""
     login, term = (record.outcome.login, record.outcome.term) if record.outcome else ("", "")

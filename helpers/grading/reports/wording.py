@@ -39,6 +39,6 @@ def remark(mark: Mark, is_exercise: bool) -> str:
 
 
 def comment_heading(mark: Mark) -> str:
-    if mark.flagged:
+    if mark.flagged and not mark.conflicts:
         return "Earlier comment, which may not apply to this version of your answer"
     return "Marker's comment"

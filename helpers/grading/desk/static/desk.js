@@ -382,11 +382,12 @@ function draw(answer) {
 
 const scoreOf = ({ entry, automatic }) => entry.score ?? automatic;
 
-function stateOf({ entry, automatic }) {
+function stateOf({ entry, automatic, conflict }) {
   const byGrader = automatic === null ? "" : `${points(automatic)} automatically`;
   if (entry.score === null && automatic === null) return "not marked";
   if (entry.score === null) return entry.flagged ? `${byGrader}, to review` : byGrader;
   if (!entry.flagged) return `marked ${points(entry.score)}`;
+  if (conflict) return `marked ${points(entry.score)} here, but another copy differs`;
   return `marked ${points(entry.score)} before the work changed${byGrader && `; now ${byGrader}`}`;
 }
 
