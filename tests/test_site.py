@@ -214,6 +214,19 @@ def test_a_folder_that_is_no_full_pyodide_is_refused(tmp_path, capsys, python, c
     assert cause in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
+def test_a_terms_name_reaches_the_page_and_the_notebook(tmp_path):
+    def with_a_problem(notebook):
+        cells = editions.read(editions.SOLUTIONS / "homework/hw1_sampling.ipynb").cells
+        wanted = ("student", "sample_by_inversion")
+        own = [c for c in cells if c.cell_type == "code" and any(w in c.source for w in wanted)]
+        notebook.cells[1:] = own
+
+    build.build(tmp_path / "site", root=small_course(tmp_path, with_a_problem), term="2027")
+    (download,) = (tmp_path / "site/_downloads").rglob(f"{UNIT}.ipynb")
+    for text in read_page(tmp_path / "site", f"notebooks/{UNIT}").text, download.read_text("utf-8"):
+        assert text.count("personal(") == text.count("hw1, term 2027") == 2
+
+
 def test_a_solution_is_shown_only_inside_its_fold(site):
     page = read_page(site, f"notebooks/{UNIT}")
     pieces = ["(new_window / window)", "Why it works", "Marking:"]

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -87,10 +88,18 @@ def mark_everything(server):
         give(desk, seen, 1.5, "Say why.", WRITTEN, UNIT)
 
 
+def mark_on_laptop():
+    desk = Desk(shutil.copytree(Path("graded"), Path("laptop")))
+    for seen in answers(desk, WRITTEN, UNIT):
+        comment = f"{seen['entry']['comment']}\n\nThe co-teacher agrees."
+        give(desk, seen, seen["entry"]["score"], comment, WRITTEN, UNIT)
+
+
 #: What happens before the first command that has these words.
 BEFORE = {
     "participants.csv": enrol,
     "unit7.zip": work_unit,
+    "laptop": mark_on_laptop,
     "handout8b": mend_misprint,
     "week8.zip": work_homework,
 }
@@ -107,6 +116,9 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
             before.pop(word)()
         assert program == "simcourse" and simcourse(*words)
     assert not before
+    merged = [path.read_text("utf-8") for path in Path("graded/feedback").glob(f"*/{UNIT}/*.html")]
+    assert ["The co-teacher agrees." in page for page in merged] == [True, True]
+    assert "hw1, term 2027-spring" in handed_out("handout-2027", "hw1_sampling").text()
 
     sent = importers.moodle(tmp_path / f"graded/moodle_{UNIT}.csv", 12)
     assert sent == {(51, "grade"): 3.5, (52, "grade"): 5.3}

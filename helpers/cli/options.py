@@ -28,7 +28,7 @@ def solutions(command: argparse.ArgumentParser) -> None:
     command.add_argument("--solutions", type=Path, metavar="DIR", help="your own notebooks")
 
 
-def term(command: argparse.ArgumentParser, default: str | None = "") -> None:
+def term(command: argparse.ArgumentParser, default: str | None = "none") -> None:
     def name(text: str) -> str:
         from helpers.course import term_name
 

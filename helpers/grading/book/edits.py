@@ -44,7 +44,8 @@ COMMIT;
 _TRIGGERS = "SELECT count(*) FROM sqlite_master WHERE type = 'trigger' AND name LIKE 'simcourse%'"
 _CONFLICTS = """
 SELECT grade.id, description, edits FROM simcourse_conflict JOIN grade ON grade.id = grade_id
-WHERE needs_manual_grade = :open AND coalesce(:notebook, notebook_id) = notebook_id
+WHERE coalesce(:open, needs_manual_grade) = needs_manual_grade
+    AND coalesce(:notebook, notebook_id) = notebook_id
 ORDER BY simcourse_conflict.rowid
 """
 
@@ -80,9 +81,9 @@ def forget(database: sqlite3.Connection, row_id: str) -> None:
 
 
 def conflicts(
-    database: sqlite3.Connection, notebook: str | None = None, is_open: bool = True
+    database: sqlite3.Connection, notebook: str | None = None, is_open: bool | None = True
 ) -> dict[str, list[Conflict]]:
-    """By the id of a grade, for one submitted notebook or all. One is open while it is flagged."""
+    """By the id of a grade. A conflict is open while its grade is flagged; None stands for any."""
     found = defaultdict(list)
     rows = database.execute(_CONFLICTS, {"open": is_open, "notebook": notebook})
     for grade_id, description, edits in rows:

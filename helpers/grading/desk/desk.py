@@ -130,7 +130,7 @@ class Desk:
         record, version = _work(course, unit, question, row)
         work = handed_in.load(course, record)
         page = views.answer(course, assignment, question, record, work, row.automatic, named)
-        if row.conflicts:
+        if row.conflicts and row.entry.flagged:
             page = views.conflicts(row.conflicts) + page
         if not named:
             page = masking.masked(page, masking.names_of(course, record), assignment.words)

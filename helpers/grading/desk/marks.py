@@ -66,7 +66,7 @@ class Row:
     points: float
     automatic: float | None
     entry: Entry
-    #: What other copies of the course have for this answer, until a person has chosen.
+    #: What other copies of the course have for this answer. Clearing the flag settles that.
     conflicts: tuple[str, ...] = ()
 
     @property
@@ -84,7 +84,7 @@ class Marks:
 
     def rows(self, unit: str, cell: str) -> list[Row]:
         names = {"unit": unit, "cell": cell, "answer": cell.removeprefix(CHECK_PREFIX)}
-        rows, conflicts = [], edits.conflicts(self.database)
+        rows, conflicts = [], edits.conflicts(self.database, is_open=None)
         for *facts, score, comment, flagged, marker in self.database.execute(_ROWS, names):
             student, grade, note, points, automatic = facts
             entry = Entry(score, comment or "", bool(flagged), marker)
