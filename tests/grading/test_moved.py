@@ -39,6 +39,7 @@ def test_own_units_are_graded_with_their_solutions_gone(tmp_path):
     simcourse("grade", first, "--out", home / "graded", "--solutions", home / "mine")
     assert grades(home / "graded")["ana"]["score"] == "0"
 
+    home = home.rename(tmp_path / "new home")
     (home / "mine/staff/factor.txt").write_text("10")
     simcourse("grade", first, "--out", home / "graded")
     assert grades(home / "graded")["ana"]["score"] == "2"
@@ -50,6 +51,8 @@ def test_own_units_are_graded_with_their_solutions_gone(tmp_path):
     shutil.rmtree(home)
     (laptop / "source/sums/sums.keys").unlink()  # so that the staff's file is needed again
     second = hand_in(handout, "sums", tmp_path / "second/bo.ipynb", 30)
+    (tmp_path / "mine").mkdir()  # where the solutions would be, had they moved too
+    shutil.copy(second / "bo.ipynb", tmp_path / "mine/sums.ipynb")
     said = simcourse("grade", second, "--out", laptop)
     assert "the course's copy of it is used" in said and "(1 marked in this run)" in said
     assert grades(laptop)["bo"]["score"] == "2" and "2 of 2" in feedback(laptop, "bo", "sums")

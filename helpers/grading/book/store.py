@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import files
-from helpers.course import editions, nbgrader_course
+from helpers.course import editions, handed_out, nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
 from helpers.keys.files import SUFFIX
@@ -142,7 +142,8 @@ class Course:
             old,
             self.root.resolve().parent / old.name,
         ]
-        return next((place.resolve() for place in places if has_solutions(place)), old)
+        found = (place.resolve() for place in places if has_solutions(place))
+        return next((place for place in found if place == old or self._is_moved_to(place)), old)
 
     @solutions.setter
     def solutions(self, folder: Path | None) -> None:
@@ -151,6 +152,16 @@ class Course:
             self.state.solutions = str(folder.resolve())
             with suppress(ValueError):  # on Windows it may be on another drive
                 self.state.solutions_from_here = os.path.relpath(folder.resolve(), self.root)
+
+    def _is_moved_to(self, folder: Path) -> bool:
+        """On another computer, a folder in that place may hold anything, even students' work."""
+        paths = [path for own in nbgrader_course.assignments_in(folder).values() for path in own]
+        for path in paths or editions.found_in(folder):
+            with suppress(OSError, ValueError, KeyError, TypeError):
+                named = self.state.copies.keys() & {path.stem, path.parent.name}
+                if named and not handed_out.listed(json.loads(path.read_bytes())["metadata"]):
+                    return True
+        return not self.state.copies
 
     @property
     def copies_path(self) -> Path:
@@ -195,7 +206,9 @@ class Course:
 
 
 def has_solutions(folder: Path) -> bool:
-    return bool(editions.found_in(folder) or nbgrader_course.assignments_in(folder))
+    with suppress(OSError):  # it may be in a colleague's home folder
+        return bool(editions.found_in(folder) or nbgrader_course.assignments_in(folder))
+    return False
 
 
 def _record(fields: dict[str, Any]) -> Record:

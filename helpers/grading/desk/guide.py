@@ -77,7 +77,7 @@ def sources(course: store.Course) -> dict[str, Path]:
 
 def assignment(course: store.Course, source: Path) -> Assignment:
     """A source lacks the notes on its solutions, so those come from where it was made."""
-    own = [course.solutions] if course.solutions else []
+    own = [folder] if (folder := course.solutions) and store.has_solutions(folder) else []
     own += [course.copies_path / place] if (place := course.state.copies.get(source.stem)) else []
     places = [path for folder in (*own, editions.SOLUTIONS) for path in editions.found_in(folder)]
     solution = next((path for path in places if path.stem == source.stem), source)
