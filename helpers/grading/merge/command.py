@@ -53,7 +53,7 @@ def merge(source: Path, root: Path) -> tuple[str, bool]:
             standings = publish.publish(book)
         changed = [row for row in changes.log(course)[logged:] if row.new != changes.IN_CONFLICT]
         waiting = sum(bool(mark.conflicts) for s in standings for mark in s.cells.values())
-        lines = [*_lines(done, waiting, root), *publish.change_lines(changed)]
+        lines = [*publish.change_lines(changed), *_lines(done, waiting, root)]
         lines += _settings(course, other)
     return publish.printable(lines), not done.left
 
