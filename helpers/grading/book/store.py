@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import files
-from helpers.course import nbgrader_course
+from helpers.course import editions, handed_out, nbgrader_course
 from helpers.errors import UsageError
 from helpers.grading.book.submissions import NO_UNIT, Outcome, Owner, Record
 from helpers.keys.files import SUFFIX
@@ -53,6 +53,8 @@ class State:
 
     `assigned` are the units that a download was for, and so the whole class owes.
     `cells` has, by unit, every cell that it has had; `added`, those that came after grading began.
+    `copies` gives, for each of an instructor's units, the copy of the solutions that has it.
+    `terms` gives the term's name for some units, and `term` for all the others.
     """
 
     format: int = FORMAT
@@ -65,6 +67,12 @@ class State:
     assigned: list[str] = field(default_factory=list)
     cells: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     added: dict[str, list[str]] = field(default_factory=dict)
+    copies: dict[str, str] = field(default_factory=dict)
+    term: str = ""
+    terms: dict[str, str] = field(default_factory=dict)
+
+    def term_of(self, unit: str) -> str:
+        return self.terms.get(unit, self.term)
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -141,7 +149,8 @@ class Course:
             old,
             self.root.resolve().parent / old.name,
         ]
-        return next((place.resolve() for place in places if _has_solutions(place)), old)
+        found = (place.resolve() for place in places if has_solutions(place))
+        return next((place for place in found if place == old or self._is_moved_to(place)), old)
 
     @solutions.setter
     def solutions(self, folder: Path | None) -> None:
@@ -150,6 +159,20 @@ class Course:
             self.state.solutions = str(folder.resolve())
             with suppress(ValueError):  # on Windows it may be on another drive
                 self.state.solutions_from_here = os.path.relpath(folder.resolve(), self.root)
+
+    def _is_moved_to(self, folder: Path) -> bool:
+        """On another computer, a folder in that place may hold anything, even students' work."""
+        paths = [path for own in nbgrader_course.assignments_in(folder).values() for path in own]
+        for path in paths or editions.found_in(folder):
+            with suppress(OSError, ValueError, KeyError, TypeError):
+                named = self.state.copies.keys() & {path.stem, path.parent.name}
+                if named and not handed_out.listed(json.loads(path.read_bytes())["metadata"]):
+                    return True
+        return not self.state.copies
+
+    @property
+    def copies_path(self) -> Path:
+        return self.root.resolve() / _OWN / "solutions"
 
     def release_path(self, unit: str) -> Path:
         return self.root / "release" / unit / f"{unit}.ipynb"
@@ -193,8 +216,10 @@ class Course:
             self._record_path(student, unit).unlink()
 
 
-def _has_solutions(folder: Path) -> bool:
-    return any(folder.glob("*.ipynb")) or bool(nbgrader_course.assignments_in(folder))
+def has_solutions(folder: Path) -> bool:
+    with suppress(OSError):  # it may be in a colleague's home folder
+        return bool(editions.found_in(folder) or nbgrader_course.assignments_in(folder))
+    return False
 
 
 def _record(fields: dict[str, Any]) -> Record:

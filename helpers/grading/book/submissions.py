@@ -92,7 +92,7 @@ class Outcome:
     """What grading found.
 
     fingerprint: a digest of the simcourse that marked it; `rules`, of the unit's tests.
-    seconds:     the time limit that it was marked under; `login`, what chose its problems.
+    seconds:     the time limit that it was marked under; `login` and `term` chose its problems.
     doubts:      for an exercise whose mark may be too low, why a person should look.
     login_doubt: what the class and its roster have added to the doubts of a personal problem.
     reasons:     for each exercise, the verdict in words; `mistakes`, the advice by mistake's name.
@@ -114,6 +114,7 @@ class Outcome:
     login: str = ""
     login_doubt: str = ""
     lacking: list[str] = field(default_factory=list)
+    term: str = ""
 
 
 @dataclass

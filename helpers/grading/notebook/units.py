@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from nbformat import NotebookNode
 
-from helpers.course import beside, editions, handed_out, keys, label, nbgrader_course
+from helpers.course import beside, editions, handed_out, keys, label, nbgrader_course, term_name
 from helpers.course.assignment import Assignment, is_plain_test, origin
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
@@ -56,6 +56,7 @@ class Unit:
     `key_file` is the content of the file of keys, once `with_keys` has made or found it.
     `assignment` is what it is made from, if it is graded by nbgrader's rules.
     `past` has every cell that a course folder has known it to have; `added`, those that came late.
+    `term` is a term's name, to be written into its personal problems.
     """
 
     path: Path
@@ -67,6 +68,7 @@ class Unit:
     assignment: Assignment | None = field(default=None, compare=False, repr=False)
     past: numbering.Signs = field(default_factory=dict, compare=False, repr=False)
     added: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    term: str = ""
 
     @property
     def name(self) -> str:
@@ -138,7 +140,7 @@ class Unit:
             if self.own and self.solved and self.sheet.parts:
                 raw = editions.text(self.sheet.solution).encode()
         try:
-            return read_cells(raw)[0]
+            return read_cells(raw if self.solved else term_name.applied_to_file(raw, self.term))[0]
         except Unreadable as why:
             raise UsageError(f"{self.path} {why}.") from None
 
@@ -161,10 +163,11 @@ class Unit:
     def source(self) -> NotebookNode:
         """What nbgrader takes as the source: model answers and hidden tests, but no notes."""
         if not self.solved:
-            return editions.read(self.path)
+            return term_name.applied(editions.read(self.path), self.term)
         from helpers.course import build
 
-        source = build.without_notes((self.assignment or self.sheet).solution)
+        solution = build.without_notes((self.assignment or self.sheet).solution)
+        source = term_name.applied(solution, self.term)
         if not self.assignment and self.sheet.parts:
             numbering.keep_names(source.cells, self.past)
         return source
@@ -203,6 +206,17 @@ class Unit:
     @cached_property
     def personal(self) -> dict[str, tuple[str, str]]:
         return editions.personal_problems(self.edition)
+
+    @property
+    def named_term(self) -> str:
+        """The term that its personal problems are of."""
+        return next((term_name.of(assignment) for _, assignment in self.personal.values()), "")
+
+    def term_in(self, cells: Sequence[Cell]) -> str:
+        """The term whose problems a student's notebook shows. Of several, it is not the unit's."""
+        assignments = [assignment for _, assignment in self.personal.values()]
+        used = term_name.used_in((cell.source for cell in cells if cell.code), assignments)
+        return next((term for term in used if term != self.named_term), self.named_term)
 
     @cached_property
     def handed_out(self) -> frozenset[str]:

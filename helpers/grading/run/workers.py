@@ -65,6 +65,7 @@ class Grader:
             doubts=marked.doubts,
             rules=unit.rules,
             login=marked.login,
+            term=marked.term,
             seconds=self.marker.seconds,
             lacking=marked.lacking,
         )
