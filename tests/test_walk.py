@@ -7,6 +7,8 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pytest
+
 from helpers.course import editions
 from helpers.grading.desk.desk import Desk
 from helpers.grading.desk.server import Server
@@ -81,6 +83,13 @@ def work_homework():
     )
 
 
+def sit_exam():
+    assert MENDED in Path("site/notebooks/week8.html").read_text("utf-8")
+    assert sorted(path.stem for path in Path("site/notebooks").glob("*.html")) == [UNIT, "week8"]
+    work = handed_out("exam", "midterm").write(CAMERA, RIGHT[CAMERA])
+    download("midterm", 91, {"zm1": (work.bytes(), 20)})
+
+
 def mark_everything(server):
     """In place of the browser, which the page's own tests drive."""
     desk = Desk(Path("graded"))
@@ -102,9 +111,11 @@ BEFORE = {
     "laptop": mark_on_laptop,
     "handout8b": mend_misprint,
     "week8.zip": work_homework,
+    "midterm.zip": sit_exam,
 }
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_the_walk_through_a_term(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("webbrowser.open", lambda address: True)
@@ -120,6 +131,8 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
     assert ["The co-teacher agrees." in page for page in merged] == [True, True]
     assert "hw1, term 2027-spring" in handed_out("handout-2027", "hw1_sampling").text()
 
+    (exam,) = table(tmp_path / "graded-exam/grades.csv")
+    assert (exam["score"], exam["status"], exam["note"]) == ("4", "graded", "")
     sent = importers.moodle(tmp_path / f"graded/moodle_{UNIT}.csv", 12)
     assert sent == {(51, "grade"): 3.5, (52, "grade"): 5.3}
     with zipfile.ZipFile("feedback7.zip") as archive:

@@ -38,7 +38,9 @@ def _grade(args: argparse.Namespace) -> int:
 def _gradescope(args: argparse.Namespace) -> int:
     from helpers.grading import gradescope
 
-    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course, args.term)
+    unit = gradescope.write_zip(
+        args.zip, args.unit, args.solutions, args.course, term=args.term, closed=args.closed
+    )
     print(f"Wrote an autograder for {unit} to {args.zip}. It holds a secret seed: keep it private.")
     return 0
 
@@ -106,4 +108,5 @@ def add(commands: options.Commands) -> None:
     )
     options.term(gradescope, None)
     options.solutions(gradescope)
+    options.closed(gradescope, "show students no result until you publish the grades")
     gradescope.set_defaults(action=_gradescope)

@@ -11,15 +11,24 @@ def _release(args: argparse.Namespace) -> int:
     from helpers.course.hosts import handout
 
     units = release.release(
-        args.dir, args.units, args.solutions, args.address, print, term=args.term
+        args.dir,
+        args.units,
+        args.solutions,
+        args.address,
+        print,
+        term=args.term,
+        closed=args.closed,
     )
-    print(f"Wrote a handout of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
+    kind = "closed handout" if args.closed else "handout"
+    print(f"Wrote a {kind} of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
     packed = args.dir / wheel.name()
     if args.address:
         address = handout.wheel_address(args.address)
         print(f"For Colab, Kaggle or a hub, publish {packed} at {address}, with no login.")
     else:
         print(f"On Colab, Kaggle or a hub, they upload a notebook and {packed}.")
+    if args.closed:
+        print("Grade it as usual. For Gradescope, give `simcourse gradescope` --closed too.")
     return 0
 
 
@@ -29,6 +38,7 @@ def add(commands: options.Commands) -> None:
     options.units(release)
     options.solutions(release)
     options.term(release)
+    options.closed(release)
     release.add_argument(
         "--address",
         default="",

@@ -41,6 +41,13 @@ def term(command: argparse.ArgumentParser, default: str | None = "none") -> None
     command.add_argument("--term", type=name, default=default, metavar="NAME", help=meaning)
 
 
+def closed(
+    command: argparse.ArgumentParser,
+    meaning: str = "no keys or hints, and a check says only whether an answer runs",
+) -> None:
+    command.add_argument("--closed", action="store_true", help=f"for an exam: {meaning}")
+
+
 def time_limit(command: argparse.ArgumentParser) -> None:
     limit = "processor time for one statement, or one call of an answer"
     command.add_argument("--time-limit", type=above_zero(float), metavar="SECONDS", help=limit)
