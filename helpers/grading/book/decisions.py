@@ -39,7 +39,7 @@ class Decision:
         )
 
     def settles(self, record: Record, cell: str, by_hand: bool) -> bool:
-        """Whether it leaves nothing for a marker to do on this answer."""
+        """Whether it leaves nothing for a marker to do. `by_hand` may be so in another copy."""
         if self.kind == PRORATE:
             return not by_hand and bool(record.outcome and cell in record.outcome.lacking)
         if self.kind == HIGHER:
@@ -92,10 +92,9 @@ class Decisions:
         # A proportion of the other marks is worked out once those are known.
         for cell, decision in sorted(made.items(), key=lambda item: item[1].kind == PRORATE):
             if (mark := self._decided(decision, record, cell, cells)) is not None:
-                flagged = mark.flagged and not decision.settles(record, cell, mark.by_hand)
-                cells[cell] = replace(
-                    mark, flagged=flagged, decision=decision.kind, note=decision.sentence(cell)
-                )
+                if decision.settles(record, cell, mark.by_hand or bool(mark.conflicts)):
+                    mark = replace(mark, flagged=False, conflicts=())
+                cells[cell] = replace(mark, decision=decision.kind, note=decision.sentence(cell))
         return replace(marks, cells=cells)
 
     def _decided(

@@ -275,7 +275,8 @@ def _for_a_person(
     found, decision = [], decided.get(question.cell)
     for row in rows:
         if (record := record_of(row.student)) and record.outcome and _is_graded(record):
-            if decision and decision.settles(record, question.cell, row.entry.score is not None):
+            by_hand = row.entry.score is not None or (row.entry.flagged and bool(row.conflicts))
+            if decision and decision.settles(record, question.cell, by_hand):
                 continue
             doubted = row.entry.score is not None or question.name in record.outcome.doubts
             if not question.automatic or row.waiting or doubted:

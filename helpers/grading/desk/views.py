@@ -121,6 +121,7 @@ def submission(
             record=standing.record,
             root=course.root,
             wording=wording,
+            conflicts=conflicts,
             for_everyone=decisions.FOR_EVERYONE,
         )
     )

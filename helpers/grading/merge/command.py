@@ -170,6 +170,14 @@ def _settings(course: store.Course, other: store.Course) -> Iterator[str]:
     for what, own, theirs in (
         ("roster differs", course.roster_path, other.roster_path),
         ("deadlines or extensions differ", course.deadlines_path, other.deadlines_path),
+        ("decisions about questions differ", course.decisions_path, other.decisions_path),
     ):
-        if theirs.is_file() and store.load(theirs, repr) != store.load(own, repr):
+        if theirs.is_file() and store.load(theirs, _content) != store.load(own, _content, {}):
             yield f"The copy's {what} from this folder's. Only marks and comments are merged."
+
+
+def _content(stored: object) -> object:
+    """The order of the entries does not count, and nor does an empty one."""
+    return (
+        {key: each for key, each in stored.items() if each} if isinstance(stored, dict) else stored
+    )

@@ -50,6 +50,11 @@ def merge(copy, into, status=0):
     return simcourse("merge", copy, "--into", into, status=status)
 
 
+def regrade(course, score, reason):
+    entry = Desk(course).submission(UNIT, "ana")["entries"][ADVICE]
+    Desk(course).regrade(UNIT, ADVICE, **entry, score=score, reason=reason, marker="A")
+
+
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
@@ -112,7 +117,7 @@ def test_two_marks_go_to_a_person_whose_choice_reaches_the_other_copy(ours, thei
     with sitting.serving(ours) as server:
         page.goto(server.address)
         page.get_by_text("The advice").click()
-        assert f"0.5 of 2 and the comment “{SCRIPT}”" in page.locator("#conflicts").inner_text()
+        assert f"0.5 of 2 and the comment “{SCRIPT}”" in page.locator(".conflicts").inner_text()
     Desk(ours).save(*give(ours, 1))
     assert "disagree" in shown(ours)["html"]  # undoing the choice brings the conflict back
     give(ours, 2)
@@ -127,6 +132,50 @@ def test_a_conflict_with_a_kept_automatic_mark_outlasts_a_regrade(grading, ours,
     merge(theirs, ours)
     simcourse("grade", "--out", ours, "--regrade")
     assert stored(ours, CHECK) == (None, None, True) and "disagree" in shown(ours, CHECK)["html"]
+
+
+def test_the_reason_for_a_regrade_reaches_the_log_and_the_feedback(ours, theirs):
+    give(theirs, 1, "Say why.")
+    merge(theirs, ours)
+    regrade(theirs, 2, "You did say why.")
+    merge(theirs, ours)
+    reason = "Regrade from 1 to 2: You did say why."
+    assert stored(ours) == (2, f"Say why.\n\n{reason}", False)
+    assert reason in table(ours / "changes.csv")[-1]["reason"]
+    assert reason in feedback(ours, "ana", UNIT)
+
+
+def test_the_whole_submission_shows_a_conflict_before_a_regrade_settles_it(ours, theirs, page):  # noqa: F811
+    give(ours, 2)
+    give(theirs, 0.5, SCRIPT)
+    unaware = Desk(ours).submission(UNIT, "ana")["entries"][ADVICE]
+    merge(theirs, ours)
+    with pytest.raises(Changed):
+        Desk(ours).regrade(UNIT, ADVICE, **unaware, score=1, reason="Too kind.", marker="A")
+    with sitting.serving(ours) as server:
+        page.goto(server.address)
+        page.get_by_placeholder("Name or login").fill("ana")
+        page.locator("#finder a").click()
+        assert f"0.5 of 2 and the comment “{SCRIPT}”" in page.locator(".conflicts").inner_text()
+    regrade(ours, 1, "We met halfway.")
+    assert "disagree" not in Desk(ours).submission(UNIT, "ana")["html"]
+    assert "with a conflict" not in merge(theirs, ours)
+
+
+def test_a_decision_that_only_the_copy_has_is_reported(ours, theirs):
+    simcourse("question", theirs, UNIT, ADVICE, "--drop")
+    assert "decisions about questions differ" in merge(theirs, ours)
+    simcourse("question", theirs, UNIT, ADVICE, "--undo")
+    assert "differ" not in merge(theirs, ours)
+
+
+def test_a_conflict_asks_nobody_while_its_question_is_dropped(ours, theirs):
+    give(ours, 2)
+    give(theirs, 1)
+    merge(theirs, ours)
+    for option, asked in ("--drop", False), ("--undo", True):
+        simcourse("question", ours, UNIT, ADVICE, option)
+        assert ("has a conflict" in grades(ours)["ana"]["note"]) == asked
 
 
 def test_a_mark_on_replaced_work_goes_to_a_person(grading, ours, theirs):
