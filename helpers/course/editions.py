@@ -119,6 +119,15 @@ def is_note(cell: NotebookNode) -> bool:
     return SOLUTION_NOTE in cell.metadata.get("tags", ())
 
 
+def rewrite(cell: NotebookNode, source: str) -> None:
+    """Change a cell's text, and keep nbgrader's checksum of it true."""
+    before, cell.source = cell.source, source
+    if source != before and "checksum" in cell.metadata.get("nbgrader", {}):
+        from nbgrader.utils import compute_checksum
+
+        cell.metadata.nbgrader.checksum = compute_checksum(cell)
+
+
 def grade_id(cell: NotebookNode) -> str:
     return cell.metadata.get("nbgrader", {}).get("grade_id", "")
 

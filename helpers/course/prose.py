@@ -57,9 +57,5 @@ def _prose(edition: NotebookNode) -> list[NotebookNode]:
 
 def _reword(edition: NotebookNode, new: Callable[[NotebookNode], str]) -> None:
     for cell in _prose(edition):
-        before, cell.source = cell.source, new(cell)
-        if cell.source != before and "checksum" in cell.metadata.get("nbgrader", {}):
-            from nbgrader.utils import compute_checksum
-
-            cell.metadata.nbgrader.checksum = compute_checksum(cell)
+        editions.rewrite(cell, new(cell))
     handed_out.stamp(edition, handed_out.listed(edition.metadata))

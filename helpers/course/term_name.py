@@ -67,8 +67,6 @@ def applied(notebook: NotebookNode, term: str) -> NotebookNode:
     """The solutions or a student edition, for this term. With no term, it is left as it is."""
     if not (term and editions.personal_problems(notebook)):
         return notebook
-    from nbgrader.utils import compute_checksum
-
     notebook = copy.deepcopy(notebook)
     for cell in notebook.cells:
         source, count = in_text(cell.source, term), len(_CALL.findall(cell.source))
@@ -77,9 +75,7 @@ def applied(notebook: NotebookNode, term: str) -> NotebookNode:
                 f"The term cannot be written into the cell that starts {source[:40]!r}. Give the "
                 'assignment in quotes there, as in personal("chain", "week3", student).'
             )
-        cell.source = source
-        if count and "checksum" in cell.metadata.get("nbgrader", {}):
-            cell.metadata.nbgrader.checksum = compute_checksum(cell)
+        editions.rewrite(cell, source)
     if earlier := handed_out.listed(notebook.metadata):
         handed_out.stamp(notebook, earlier)
     return notebook

@@ -13,7 +13,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode, v4
 
-from helpers.course import handed_out
+from helpers.course import handed_out, term_name
 from helpers.course.editions import STUDENT_CELL, grade_id
 from helpers.course.handed_out import digest
 from helpers.course.hosts.handout import without_set_up
@@ -78,6 +78,11 @@ def merge(cells: list[Cell], old: dict[str, Any], unit: Unit) -> Merged:
     theirs = old.get("metadata") if isinstance(old.get("metadata"), dict) else {}
     merged.notebook.metadata = nbformat.from_dict(unit.edition.metadata | theirs)
     handed_out.remember(merged.notebook, merger.handed)
+    if unit.term_in(cells) != unit.named_term:
+        merged.notes.append(
+            f"This edition is for {term_name.described(unit.named_term)}, so your personal problem "
+            "has changed. Read it again, and check your answer."
+        )
     return merged
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from helpers import files
-from helpers.course import editions, handed_out, term_name
+from helpers.course import editions, handed_out
 from helpers.errors import UsageError
 from helpers.exercises.registry import OWN_FILES
 from helpers.grading.notebook import ipynb
@@ -121,11 +121,6 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     kept = _replace(path, raw, editions.text(merged.notebook).encode(errors="backslashreplace"))
     yield f"{path} now has the newer edition of {unit.name}. Your old file is {kept.name}."
     yield f"  {merged.summary}"
-    if unit.term_in(cells) != unit.named_term:
-        yield (
-            f"  Note: This edition is for {term_name.described(unit.named_term)}, so your personal "
-            "problem has changed. Read it again, and check your answer."
-        )
     yield from (f"  Note: {note}" for note in merged.notes)
     keys = unit.path.with_suffix(SUFFIX)
     needed = keys.is_file() and is_needed_beside(keys)

@@ -8,7 +8,6 @@ import os
 import zipfile
 
 import nbformat
-import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -16,7 +15,7 @@ from helpers import personal
 from helpers.course import editions
 from tests.grading.drafts import Draft
 from tests.grading.tools import feedback, grades, run, scores, simcourse
-from tests.problems.answers import answer
+from tests.problems.answers import inversion_source
 
 SET, OWN, PICTURE = "hw1_sampling", "sample_by_inversion", "hw1_picture"
 SOLUTION = editions.read(editions.SOLUTIONS / editions.HOMEWORK / f"{SET}.ipynb")
@@ -24,18 +23,8 @@ EXAMPLE = next(cell.source for cell in SOLUTION.cells if editions.grade_id(cell)
 
 
 def answer_of(login, assignment="hw1"):
-    """Source that answers this login's problem, with a table of its quantiles."""
-
-    class Evenly:
-        def random(self, size):
-            return levels
-
-    tail = np.geomspace(1e-9, 0.01, 200)
-    levels = np.unique([*tail, *np.linspace(0.01, 0.99, 4_000), *(1 - tail)])
-    problem = personal("inversion", assignment, login)
-    quantiles = answer("inversion", problem.variant)(len(levels), Evenly())
-    table = f"{levels.tolist()}, {np.asarray(quantiles).tolist()}"
-    return f"def {OWN}(size, rng):\n    return np.interp(rng.random(size), {table})"
+    """Source that answers this login's problem."""
+    return inversion_source(OWN, personal("inversion", assignment, login).variant)
 
 
 def work(login, source=None):

@@ -4,6 +4,7 @@ A density is read from the mathematics of its statement. A story is acted out, p
 where it has people, from each rule's name and numbers. `omit` names a rule to leave out.
 """
 
+import inspect
 import math
 import re
 from types import SimpleNamespace
@@ -37,7 +38,11 @@ def _numbers(variant, omit):
 
 
 def _function(latex):
-    """The function of x that a formula describes, with its constant taken as 1."""
+    return eval(_lambda(latex))
+
+
+def _lambda(latex):
+    """Source for the function of x that a formula describes, with its constant taken as 1."""
     text = re.sub(r"\\cos\^2\(x\)", r"(\\cos(x))^2", latex.replace("\\,", " "))
     text = re.sub(r"\\sin\^2\((\w+)\)", r"(\\sin(\1))^2", text)
     text = text.replace("}{", ")/(").replace("\\frac", "").replace("{", "(").replace("}", ")")
@@ -48,7 +53,7 @@ def _function(latex):
         named = {"c": "1", "k": "1", "e": "np.e", "^": "**", "\\ln": "np.log"}
         code += named.get(token, token.replace("\\", "np."))
         ended = value or token == ")"
-    return eval(f"lambda x: {code} + 0 * x")
+    return f"lambda x: {code} + 0 * x"
 
 
 def _from_grid(pieces):
@@ -74,8 +79,23 @@ def _range(text):
     return start, end[0] if end else None
 
 
+def _rows(variant):
+    return re.findall(r"^(.*) & (.*),", variant.story, re.M)
+
+
+def inversion_source(name, variant):
+    """The same answer as `answer` gives, as a function of this name for a notebook's cell."""
+    pieces = ", ".join(
+        f"({_lambda(formula)}, *{_range(where)})" for formula, where in _rows(variant)
+    )
+    return (
+        f"{inspect.getsource(_from_grid)}\n\nsampler = _from_grid([{pieces}])\n\n\n"
+        f"def {name}(size, rng):\n    return sampler(size, rng)"
+    )
+
+
 def _inversion(variant, omit):
-    rows = re.findall(r"^(.*) & (.*),", variant.story, re.M)
+    rows = _rows(variant)
     kept = [row for row, rule in zip(rows, variant.rules, strict=True) if rule.name != omit]
     return _from_grid([(_function(formula), *_range(where)) for formula, where in kept])
 

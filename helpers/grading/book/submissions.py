@@ -189,6 +189,10 @@ class Record:
     removed_comments: dict[str, str] = field(default_factory=dict)
 
     @property
+    def is_graded(self) -> bool:
+        return bool(self.current and self.outcome and not self.problem)
+
+    @property
     def lms(self) -> systems.System:
         return systems.named(self.system)
 

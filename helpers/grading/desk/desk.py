@@ -176,14 +176,15 @@ class Desk:
                 "name": record.name,
                 "login": " ".join(person.login for person in people.match(record).people),
             }
-            for record in filter(_is_graded, course.records())
+            for record in course.records()
+            if record.is_graded
         ]
 
     def submission(self, unit: str, student: str) -> dict[str, Any]:
         """One student's whole work, with each mark as it counts."""
         course = self._course()
         records = [record for record in course.records() if record.unit == unit]
-        record = next((r for r in records if r.student == student and _is_graded(r)), None)
+        record = next((r for r in records if r.student == student and r.is_graded), None)
         if record is None:
             raise UsageError(f"This course has no graded work of {student} for {unit}.")
         assignment = guide.assignment(course, guide.sources(course)[unit])
@@ -258,10 +259,6 @@ def _row(course: store.Course, rows: list[Row], id: str) -> Row:
     return row
 
 
-def _is_graded(record: Record) -> bool:
-    return bool(record.current and record.outcome and not record.problem)
-
-
 def _for_a_person(
     rows: list[Row],
     question: Question,
@@ -274,7 +271,7 @@ def _for_a_person(
     """
     found, decision = [], decided.get(question.cell)
     for row in rows:
-        if (record := record_of(row.student)) and record.outcome and _is_graded(record):
+        if (record := record_of(row.student)) and record.outcome and record.is_graded:
             by_hand = row.entry.score is not None or (row.entry.flagged and bool(row.conflicts))
             if decision and decision.settles(record, question.cell, by_hand):
                 continue
@@ -287,7 +284,7 @@ def _for_a_person(
 def _work(course: store.Course, unit: str, question: Question, row: Row) -> tuple[Record, str]:
     """A submission's record, and a digest of everything that a mark on it rests on."""
     record = course.find(row.student, unit)
-    if record is None or not _is_graded(record):
+    if record is None or not record.is_graded:
         raise Changed("This work has been replaced by a file that has not been graded yet.")
     # The source is written last, once the marks have been scaled to any new points.
     if row.points != question.points:

@@ -126,7 +126,7 @@ def _merge_all(
 def _is_graded_for(record: Record, seen: Record) -> bool:
     """Two copies that took in different downloads may have given one id to different people."""
     same_person = (record.system, record.key) == (seen.system, seen.key)
-    return same_person and bool(record.current and record.outcome and not record.problem)
+    return same_person and record.is_graded
 
 
 def _is_earlier(record: Record, other: Record) -> bool:
