@@ -145,6 +145,7 @@ class Exercise:
     reader:  makes the reader for a case and its room, if the results are not plain numbers.
     variable: the answer is the value of a variable, and not a function.
     strict:  the check is strict enough that an edit which makes an answer pass shows its mistake.
+    closed:  the check only says whether an answer runs and has the right shape, in the first case.
     """
 
     name: str
@@ -162,6 +163,7 @@ class Exercise:
     reader: Callable[[Case, int], Reader] | None = None
     variable: bool = False
     strict: bool = True
+    closed: bool = False
 
     @property
     def draws_from_rng(self) -> bool:

@@ -32,7 +32,7 @@ def _grade(args: argparse.Namespace) -> int:
 def _gradescope(args: argparse.Namespace) -> int:
     from helpers.grading import gradescope
 
-    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course)
+    unit = gradescope.write_zip(args.zip, args.unit, args.solutions, args.course, args.closed)
     print(f"Wrote an autograder for {unit} to {args.zip}. It holds a secret seed: keep it private.")
     return 0
 
@@ -96,4 +96,5 @@ def add(commands: options.Commands) -> None:
     gradescope.add_argument("--unit", required=True, metavar="N")
     gradescope.add_argument("--course", type=Path, metavar="DIR", help="use this course's seed")
     options.solutions(gradescope)
+    options.closed(gradescope, "show students no result until you publish the grades")
     gradescope.set_defaults(action=_gradescope)

@@ -10,14 +10,17 @@ def _release(args: argparse.Namespace) -> int:
     from helpers.course import release, wheel
     from helpers.course.hosts import handout
 
-    units = release.release(args.dir, args.units, args.solutions, args.address, print)
-    print(f"Wrote a handout of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
+    units = release.release(args.dir, args.units, args.solutions, args.address, print, args.closed)
+    kind = "closed handout" if args.closed else "handout"
+    print(f"Wrote a {kind} of {', '.join(units)} to {args.dir}. Students run `python run.py`.")
     packed = args.dir / wheel.name()
     if args.address:
         address = handout.wheel_address(args.address)
         print(f"For Colab, Kaggle or a hub, publish {packed} at {address}, with no login.")
     else:
         print(f"On Colab, Kaggle or a hub, they upload a notebook and {packed}.")
+    if args.closed:
+        print("Grade it as usual. For Gradescope, give `simcourse gradescope` --closed too.")
     return 0
 
 
@@ -26,6 +29,7 @@ def add(commands: options.Commands) -> None:
     release.add_argument("dir", type=Path, metavar="DIR", help="a new or empty folder")
     options.units(release)
     options.solutions(release)
+    options.closed(release)
     release.add_argument(
         "--address",
         default="",

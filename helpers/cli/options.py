@@ -26,6 +26,13 @@ def solutions(command: argparse.ArgumentParser) -> None:
     command.add_argument("--solutions", type=Path, metavar="DIR", help="your own notebooks")
 
 
+def closed(
+    command: argparse.ArgumentParser,
+    meaning: str = "no keys or hints, and a check says only whether an answer runs",
+) -> None:
+    command.add_argument("--closed", action="store_true", help=f"for an exam: {meaning}")
+
+
 def time_limit(command: argparse.ArgumentParser) -> None:
     limit = "processor time for one statement, or one call of an answer"
     command.add_argument("--time-limit", type=above_zero(float), metavar="SECONDS", help=limit)

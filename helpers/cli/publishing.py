@@ -11,7 +11,8 @@ def _site(args: argparse.Namespace) -> int:
 
     runnable = args.lite or args.pyodide is not None
     out = args.dir or build.DEFAULT_FOLDER
-    front = build.build(out, args.with_solutions, runnable=runnable, runtime=args.pyodide)
+    chosen = {"units": args.units, "own": args.solutions, "closed": args.closed, "say": print}
+    front = build.build(out, args.with_solutions, runnable=runnable, runtime=args.pyodide, **chosen)
     if args.with_solutions:
         print("The site shows the solutions. Anyone who can open it can read them.")
     if runnable:
@@ -37,6 +38,9 @@ def _slides(args: argparse.Namespace) -> int:
 def add(commands: options.Commands) -> None:
     site = commands.add_parser("site", help="build the course as a static website")
     site.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="default: site")
+    options.units(site)
+    options.solutions(site)
+    options.closed(site)
     shown = site.add_mutually_exclusive_group()
     shown.add_argument(
         "--with-solutions",

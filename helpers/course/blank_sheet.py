@@ -23,7 +23,7 @@ text:## Exercise 2 (2 points)
 
 Estimate the mean of the highest face from `runs` runs. Return a 95% confidence interval.
 ----
-@estimate(cases=[{"dice": 3, "runs": 300}], points=2)
+@estimate(cases=[{"dice": 3, "runs": 300}, {"dice": 2, "runs": 200}], points=2)
 def mean_highest(dice, runs, rng):
     """Return the interval, as (low, high)."""
     faces = rng.integers(1, 7, (runs, dice)).max(axis=1)

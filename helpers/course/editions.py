@@ -84,6 +84,20 @@ def notebooks_in(folder: Path, units: Sequence[str] = (), reference: bool = Fals
     return [path for path in paths if not units or path.stem in stems]
 
 
+def chosen(units: Sequence[str], own: Path | None, course: Path) -> dict[Path, list[str]]:
+    """The stems that `units` name in each folder. With none, they are all of `own` or `course`.
+
+    A notebook in `own` takes the place of the course's that has its name.
+    """
+    homes = {path.stem: course for path in (found_in(course) if own else notebooks_in(course))}
+    homes = homes if units or not own else {}
+    homes |= {path.stem: own for path in notebooks_in(own, reference=True)} if own else {}
+    found: dict[Path, list[str]] = {}
+    for stem in named(units, homes) if units else homes:
+        found.setdefault(homes[stem], []).append(stem)
+    return found
+
+
 def read(path: Path) -> NotebookNode:
     """One of the course's own notebooks."""
     try:

@@ -6,10 +6,13 @@ from collections.abc import Callable, Sequence
 from importlib import metadata
 from pathlib import Path
 
+import nbformat
+
 from helpers import files
-from helpers.course import editions, wheel
+from helpers.course import editions, prose, wheel
 from helpers.course.hosts import handout
 from helpers.errors import UsageError
+from helpers.exercises.registry import OWN_FILES
 from helpers.keys.files import SUFFIX
 
 Say = Callable[[str], None]
@@ -25,7 +28,7 @@ You need Python 3.11 or later. In this folder, run:
     python run.py
 
 The first run installs what the course needs into `.venv`. JupyterLab then opens on your own copies
-of the notebooks, in `simcourse-work`. To see your marks so far:
+of the notebooks, in `simcourse-work`. To see {checked}:
 
     python run.py check simcourse-work
 
@@ -78,11 +81,12 @@ def release(
     solutions: Path | None = None,
     address: str = "",
     say: Say = lambda line: None,
+    closed: bool = False,
 ) -> list[str]:
-    """Write the handout and return its units. With `solutions`, they are an instructor's own.
+    """Write the handout and return its units. `solutions` holds an instructor's own.
 
     `address` is where the instructor will publish the handout's wheel, for hosts to fetch. `say`
-    is told which files go with each notebook.
+    is told which files go with each notebook. A `closed` handout can judge no answer.
     """
     address = address and handout.wheel_address(address)
     if folder.exists() and not folder.is_dir():
@@ -93,31 +97,46 @@ def release(
         )
     if folder.resolve().is_relative_to(editions.PACKAGE):
         raise UsageError(f"{folder} is inside the package. Name a folder outside it.")
-    notebooks = _notebooks(units, solutions, say)
+    notebooks: dict[str, bytes] = {}
+    for home, stems in editions.chosen(units, solutions, editions.NOTEBOOKS).items():
+        notebooks |= _own(home, stems, say) if home is solutions else _of_the_course(stems)
     stems = [Path(name).stem for name in notebooks if name.endswith(".ipynb")]
     stems = [stem for stem in stems if f"{editions.REFERENCE}/{stem}.ipynb" not in notebooks]
     for path in editions.reference_in(editions.NOTEBOOKS):
         notebooks[f"{editions.REFERENCE}/{path.name}"] = path.read_bytes()
+    if closed:
+        notebooks = {name: notebooks[name] for name in notebooks if not Path(name).match(OWN_FILES)}
+    for name in [name for name in notebooks if name.endswith(".ipynb")]:
+        edition = nbformat.reads(notebooks[name].decode(), as_version=4)
+        prose.unlink(edition, name, notebooks)
+        if closed:
+            from helpers.course.closed import close
+
+            keys = name.removesuffix(".ipynb") + SUFFIX
+            if content := close(edition, name, notebooks.get(keys, b""), say):
+                notebooks[keys] = content
+        notebooks[name] = handout.with_set_up(editions.text(edition).encode(), address)
     own = {name: content for name, content in notebooks.items() if not name.endswith(".ipynb")}
-    for name in notebooks.keys() - own.keys():
-        notebooks[name] = handout.with_set_up(notebooks[name], address)
+    checked = "whether your answers run" if closed else "your marks so far"
     listed = "\n".join(f"- {stem}" for stem in stems)
     hosts = _FETCHES if address else _UPLOADS.format(wheel=wheel.name())
     contents = {
-        **package(),
+        **package(closed),
         **{f"notebooks/{name}": content for name, content in notebooks.items()},
-        wheel.name(): handout.wheel_for_hosts(own),
-        "README.md": _README.format(units=listed, hosts=hosts).encode(),
+        wheel.name(): handout.wheel_for_hosts(own, closed),
+        "README.md": _README.format(units=listed, hosts=hosts, checked=checked).encode(),
     }
     files.create({folder / name: content for name, content in contents.items()})
     return stems
 
 
-def _notebooks(units: Sequence[str], solutions: Path | None, say: Say) -> dict[str, bytes]:
-    if solutions:
-        from helpers.course import build, keys
+def _own(solutions: Path, units: Sequence[str], say: Say) -> dict[str, bytes]:
+    from helpers.course import build, keys
 
-        return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet, say=say), say)
+    return build.for_students(solutions, units, lambda sheet, _: keys.make(sheet, say=say), say)
+
+
+def _of_the_course(units: Sequence[str]) -> dict[str, bytes]:
     source = editions.NOTEBOOKS
     paths = editions.notebooks_in(source, units)
     beside = editions.beside_notebooks(source)
@@ -125,7 +144,7 @@ def _notebooks(units: Sequence[str], solutions: Path | None, say: Say) -> dict[s
     return {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
 
 
-def package() -> dict[str, bytes]:
+def package(closed: bool = False) -> dict[str, bytes]:
     """The package without its editions, and what it takes to install it, by their paths."""
     installed = metadata.distribution("simcourse")
     needs = [need for need in installed.requires or () if "extra ==" not in need]
@@ -136,7 +155,7 @@ def package() -> dict[str, bytes]:
     )
     root = editions.NOTEBOOKS.parent
     return {
-        **wheel.package_files(),
+        **wheel.package_files(closed),
         **{name: (root / name).read_bytes() for name in ("run.py", "requirements.txt")},
         "pyproject.toml": project.encode(),
         "LICENSE": wheel.licence().encode(),

@@ -10,16 +10,24 @@ from importlib import metadata
 from helpers.course import editions
 
 _LEFT_OUT = ("_editions", "__pycache__", ".")
+_PROBLEMS = "helpers/problems/"
 _WHEEL = "Wheel-Version: 1.0\nGenerator: simcourse\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
 
-def package_files() -> dict[str, bytes]:
-    """The package without its editions, by paths that begin with "helpers/"."""
+def package_files(closed: bool = False) -> dict[str, bytes]:
+    """The package without its editions, by paths that begin with "helpers/".
+
+    The `closed` package lacks the code of the personal problems, which has hints and answers.
+    """
     found = {}
     for path in sorted(editions.PACKAGE.rglob("*")):
         inside = path.relative_to(editions.PACKAGE)
         if path.is_file() and not any(part.startswith(_LEFT_OUT) for part in inside.parts):
             found[f"helpers/{inside.as_posix()}"] = path.read_bytes()
+    if closed:
+        kept = {"__init__.py": "__init__.py", "problem.py": "closed.py"}
+        problems = {_PROBLEMS + name: found[_PROBLEMS + source] for name, source in kept.items()}
+        found = {name: found[name] for name in found if not name.startswith(_PROBLEMS)} | problems
     return found
 
 
@@ -36,6 +44,7 @@ def build(
     requires: Sequence[str] = (),
     extra: Mapping[str, bytes] | None = None,
     without: tuple[str, ...] = (),
+    closed: bool = False,
 ) -> bytes:
     """The wheel, whose file is to have `name()`. The same files give the same bytes.
 
@@ -47,8 +56,9 @@ def build(
     facts = ["Metadata-Version: 2.1", "Name: simcourse", f"Version: {installed.version}"]
     facts += [f"Requires-Python: {installed.metadata['Requires-Python']}"]
     facts += [f"Requires-Dist: {need}" for need in requires]
+    package = package_files(closed)
     files = {
-        **{path: data for path, data in package_files().items() if not path.startswith(without)},
+        **{path: data for path, data in package.items() if not path.startswith(without)},
         **(extra or {}),
         f"{info}/METADATA": "\n".join([*facts, ""]).encode(),
         f"{info}/licenses/LICENSE": licence().encode(),

@@ -43,6 +43,8 @@ def hint(name: Any, level: int = 1) -> Hint:
     """A hint for an exercise, given by name or by its function. Higher levels say more."""
     exercise = find(getattr(name, "__name__", name))
     count = len(exercise.hints)
+    if exercise.closed:
+        return Hint("This handout is closed, so it has no hints.")
     if not count:
         return Hint(f"{exercise.name} has no hints.")
     if not isinstance(level, Integral) or not 1 <= level <= count:

@@ -19,7 +19,7 @@ from typing import Any
 
 from helpers import files
 from helpers.checks.run.watchdog import CALL_SECONDS
-from helpers.course import editions, handed_out, release
+from helpers.course import editions, handed_out, prose, release
 from helpers.grading.book import store
 from helpers.grading.book.submissions import Owner, Record
 from helpers.grading.download.files import listing
@@ -35,6 +35,8 @@ from helpers.keys.files import SUFFIX
 from helpers.problems import login_of
 
 _SCRIPTS = ("setup.sh", "run_autograder")
+#: The autograder of a closed assessment has a file of this name.
+_CLOSED = "closed"
 #: In a zip, this says that the permissions of a member are those of Unix.
 _UNIX = 3
 #: Gradescope allows 10 minutes by default, and gives 0 to a run that it has to stop.
@@ -45,8 +47,13 @@ _LAST_SECONDS = 550
 _DEFAULT_MEMORY, _MOST_MEMORY, _OWN_MEMORY = 768_000_000, 6_500_000_000, 420_000_000
 
 
-def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path | None) -> str:
-    """Write the zip and return its unit. With `course`, it marks with that course's seed."""
+def write_zip(
+    path: Path, unit_name: str, solutions: Path | None, course: Path | None, closed: bool = False
+) -> str:
+    """Write the zip and return its unit. With `course`, it marks with that course's seed.
+
+    If it is `closed`, students see no result until the grades are published.
+    """
     known = {name: u for name, u in solved_units(solutions).items() if u.own or not solutions}
     name = editions.named([unit_name], known)[0]
     seed = store.state_of(course).seed if course else secrets.token_hex(32)
@@ -61,6 +68,7 @@ def write_zip(path: Path, unit_name: str, solutions: Path | None, course: Path |
     members |= {f"unit/{unit.name}{SUFFIX}": unit.key_file} if unit.key_file else {}
     members[f"unit/{unit.name}.ipynb"] = editions.text(_with_tests(unit)).encode()
     members["seed.txt"] = seed.encode()
+    members |= {_CLOSED: b""} if closed else {}
     for name in _SCRIPTS:
         script = resources.files("helpers.grading").joinpath(f"templates/{name}")
         members[name] = script.read_text("utf-8").encode()  # with the line endings of Unix
@@ -103,16 +111,16 @@ def results(
             return {"score": 0, "output": f"NOT GRADED. {cause} {advice}", "tests": []}
         cells = read_cells(Path(temporary, record.original).read_bytes())[0]
         beside = {name: Path(temporary, place) for name, place in record.files.items()}
+        closed = (source / _CLOSED).exists() or any(prose.CLOSED in c.source for c in cells)
+        form = partial(_form, unit=unit, record=record, closed=closed)
         seed = (source / "seed.txt").read_text("utf-8")
         with launcher([root / "submission", root / "results", source / "unit"]) as sandbox:
             marker = Marker(sandbox, seed, CALL_SECONDS, _memory(), deadline)
-            marked = marker.mark(
-                cells, unit, beside, None, lambda m: report(_form(m, unit, record))
-            )
+            marked = marker.mark(cells, unit, beside, None, lambda so_far: report(form(so_far)))
     # Staff see what is printed, and students do not. A hidden test would hide the student's total.
     print(*marked.doubts.values(), confine.warning(marked.open_to), sep="\n")
     print(_login_note(root / "submission_metadata.json", marked.login))
-    return _form(marked, unit, record)
+    return form(marked)
 
 
 def _login_note(metadata: Path, login: str) -> str:
@@ -142,12 +150,18 @@ def _memory() -> int:
     return min(max(limit - _OWN_MEMORY, limit // 4), Job.memory)
 
 
-def _form(marked: Marked, unit: Unit, record: Record) -> dict[str, Any]:
+def _form(marked: Marked, unit: Unit, record: Record, closed: bool) -> dict[str, Any]:
     notes = [f"Graded {record.filename}.", *record.concerns, *marked.repairs, *marked.incidents]
     notes += [f"NEEDS REVIEW: {concern}" for concern in marked.concerns]
+    tests = [_test(name, available, marked) for name, available in unit.points.items()]
+    output = " ".join([*notes, "Written answers are marked by hand."])
+    if not closed:
+        return {"output": output, "tests": tests}
+    # Even a note, such as that the better of two versions counts, can tell right from wrong.
+    tests.append({"name": "Notes", "score": 0, "max_score": 0, "output": output})
     return {
-        "output": " ".join([*notes, "Written answers are marked by hand."]),
-        "tests": [_test(name, available, marked) for name, available in unit.points.items()],
+        "output": f"Received {record.filename}. You will see your marks when they are published.",
+        "tests": [test | {"visibility": "after_published"} for test in tests],
     }
 
 

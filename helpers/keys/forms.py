@@ -67,6 +67,11 @@ class Form:
     def of(cls, fields: dict[str, Any]) -> "Form":
         return cls(**{**fields, "parts": [cls.of(part) for part in fields["parts"]]})
 
+    def without_labels(self) -> "Form":
+        """The labels are the values that the model answer gave."""
+        parts = [part.without_labels() for part in self.parts]
+        return dataclasses.replace(self, labels=[], parts=parts)
+
     def wanted(self) -> str:
         if self.kind == "value":
             return "a single label" if self.text else "a single number"

@@ -21,6 +21,8 @@ from helpers.keys.tables import SAME, SameDistribution, Table
 
 #: A wrong variant is named as the cause only if the answer agrees with it at this level.
 FITS = 1e-3
+#: How often a closed check calls a random answer.
+_CLOSED_CALLS = 20
 _CRITERIA = {
     "distribution": SAME,
     "interval": intervals.VALID,
@@ -62,6 +64,7 @@ class Key:
 
     statistics: the author's own figures, each with the names of the arguments that it takes. Their
                 channels are the last, and the last `invariants` of them must always be 1.
+    closed:     it is the key of a closed handout, and can judge nothing.
     """
 
     name: str
@@ -83,6 +86,7 @@ class Key:
     claims: Any = None
     criteria: list[list[Any]] = field(default_factory=list)
     returns: dict[str, int] = field(default_factory=dict)
+    closed: bool = False
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> "Key":
@@ -102,6 +106,21 @@ class Key:
         """What it takes to call an answer, and nothing by which to judge it."""
         cases = [replace(case, tables=[], target=None) for case in self.cases]
         return replace(self, cases=cases, results=[], variants=[], claims=None)
+
+    def for_closed_handout(self) -> "Key":
+        """One case and the shape of a result. It is built afresh, so nothing else can get in."""
+        first, count = self.cases[0], len(self.channels) - len(self.statistics)
+        return Key(
+            self.name,
+            self.kind,
+            self.parameters,
+            self.draws if self.draws in ("none", "global") else "any",
+            self.form.without_labels(),
+            [Channel("", depth=c.depth, optional=c.optional) for c in self.channels[:count]],
+            [KeyCase("", first.args, min(first.calls, _CLOSED_CALLS))],
+            returns=self.returns,
+            closed=True,
+        )
 
     @cached_property
     def exercise(self) -> Exercise:
@@ -128,6 +147,7 @@ class Key:
             self.may_use,
             self.may_ignore,
             self.reuses_seeds,
+            closed=self.closed,
         )
         return common if tested else self._compared(common)
 

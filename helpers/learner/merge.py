@@ -37,6 +37,13 @@ class Merged:
     fresh: int = 0
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def summary(self) -> str:
+        return (
+            f"Cells that are new or corrected: {self.fresh}. Answers kept: {self.answers}. "
+            f"Other cells of yours kept: {self.own}."
+        )
+
 
 def is_behind(cells: list[Cell], metadata: Any, unit: Unit) -> bool:
     """Whether `unit` is an edition that the notebook has not had, or has metadata that it lost."""

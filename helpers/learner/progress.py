@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from helpers.checks.report.closed import RUNS
 from helpers.checks.run import seeds
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import editions
@@ -43,8 +44,17 @@ class _Work:
         return sum(self.points.values())
 
     @property
+    def closed(self) -> bool:
+        return any(key.closed for key in self.unit.keys.values())
+
+    @property
     def to_do(self) -> list[str]:
-        return [name for name in self.points if not self.marked.results.get(name)]
+        done = {n for n, result in self.marked.results.items() if result or result.verdict == RUNS}
+        return [name for name in self.points if name not in done]
+
+    @property
+    def running(self) -> str:
+        return f"{len(self.points) - len(self.to_do)} of {len(self.points)} answers run"
 
 
 def check(
@@ -53,7 +63,10 @@ def check(
     seconds: float | None = None,
     solutions: Path | None = None,
 ) -> bool:
-    """Report on notebooks by exercise and on folders by unit. True only on full automatic marks."""
+    """Report on notebooks by exercise and on folders by unit. True only on full automatic marks.
+
+    A closed handout gives no marks, so there it is enough that every answer runs.
+    """
     for path in paths:
         if not path.exists():
             raise UsageError(f"{path} does not exist.")
@@ -126,15 +139,17 @@ def _report_notebook(
         if (result := work.marked.results.get(name)) is None:
             say(f"  no mark      {name}")
             continue
-        score = f"{result.points(available):g} of {available:g}"
+        score = "marked later" if work.closed else f"{result.points(available):g} of {available:g}"
         say(f"  {score:<12} {name}: {result.verdict}")
         for line in "\n".join([*result.seen, *result.advice]).splitlines():
             say(textwrap.fill(line, 100, initial_indent=" " * 15, subsequent_indent=" " * 15))
     for note in (*work.marked.repairs, *work.marked.incidents, *work.marked.concerns):
         say(f"  Note: {note}")
-    say(
-        f"  {work.earned:g} of {work.available:g} automatic points. Written answers are not marked."
-    )
+    if work.closed:
+        say(f"  {work.running}. This handout is closed, so it cannot say which are right.")
+    else:
+        points = f"{work.earned:g} of {work.available:g} automatic points"
+        say(f"  {points}. Written answers are not marked.")
     return not work.to_do
 
 
@@ -159,8 +174,10 @@ def _report_folder(
     if not works and not broken:
         raise UsageError(f"{folder} holds no notebook of this course.")
     done = sum(not work.to_do for work in works)
-    earned, available = round(sum(w.earned for w in works), 2), sum(w.available for w in works)
-    say(f"{done} of {len(works)} units done; {earned:g} of {available:g} automatic points.")
+    marked = [work for work in works if not work.closed]
+    earned, available = round(sum(w.earned for w in marked), 2), sum(w.available for w in marked)
+    points = f"; {earned:g} of {available:g} automatic points" * (bool(marked) or not works)
+    say(f"{done} of {len(works)} units done{points}.")
     if done < len(works):
         say("For what is wrong in a unit, give its notebook in place of the folder.")
     return done == len(works) and not broken
@@ -171,5 +188,7 @@ def _progress(work: _Work) -> str:
     verdicts = {result.verdict for result in work.marked.results.values()}
     state = f"to do: {', '.join(work.to_do)}" if work.to_do else "done"
     state = "not started" if verdicts == {"not answered yet"} else state
+    if work.closed:
+        return f"closed, and marked later: {work.running}" + f"; {state}" * bool(work.to_do)
     score = f"{work.earned:g} of {work.available:g}"
     return f"[{'#' * filled:.<{_BAR}}] {score:>11}  {state}"

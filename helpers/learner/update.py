@@ -117,10 +117,7 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     merged = merge(cells, old, unit)
     kept = _replace(path, raw, editions.text(merged.notebook).encode(errors="backslashreplace"))
     yield f"{path} now has the newer edition of {unit.name}. Your old file is {kept.name}."
-    yield (
-        f"  Cells that are new or corrected: {merged.fresh}. Answers kept: {merged.answers}. "
-        f"Other cells of yours kept: {merged.own}."
-    )
+    yield f"  {merged.summary}"
     yield from (f"  Note: {note}" for note in merged.notes)
     keys = unit.path.with_suffix(SUFFIX)
     needed = keys.is_file() and is_needed_beside(keys)

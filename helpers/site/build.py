@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import tempfile
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr
 from pathlib import Path
 
@@ -26,22 +27,29 @@ def build(
     root: Path = editions.SOLUTIONS.parent,
     runnable: bool = False,
     runtime: Path | None = None,
+    units: Sequence[str] = (),
+    own: Path | None = None,
+    closed: bool = False,
+    say: Callable[[str], None] = lambda line: None,
 ) -> Path:
     """Build the site in `out` from `root`'s solutions/ and docs/, and return its front page.
 
     If it is `runnable`, its notebooks run in the browser, on the Pyodide in `runtime` if given.
+    `units`, an instructor's `own` notebooks, `closed` and `say` are as for a handout.
     """
+    if closed and solutions:
+        raise UsageError("A closed site cannot show the solutions. Leave out --with-solutions.")
     extra.require(["myst_nb", "sphinx_book_theme", extra.MATHJAX, *extra.LITE * runnable], "site")
     if runtime is not None:
         pyodide.files_in(runtime)
     _require_site_or_nothing(out)
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch).resolve() / "source", Path(scratch) / "html"
-        pages.write(source, root, solutions, runnable)
+        pages.Book(source, root, solutions, runnable, closed, say).write(units, own)
         _run_sphinx(source, html)
         _copy_mathjax(html / "_static" / "mathjax")
         if runnable:
-            lite.build(html, source / pages.DOWNLOADS, source / pages.KEYS, runtime)
+            lite.build(html, source / pages.DOWNLOADS, source / pages.KEYS, runtime, closed)
         # Unless it finds this file, GitHub Pages may drop the folders that start with "_".
         (html / ".nojekyll").touch()
         if broken := links.broken(html):

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import quote
 
 from helpers import files
-from helpers.course import editions
+from helpers.course import editions, wheel
 from helpers.errors import UsageError
 from helpers.site import pyodide, wheels
 
@@ -28,6 +28,7 @@ _SETTINGS = {
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "contentVisibility"},
 }
 _STYLE = editions.PACKAGE / "learner" / "style" / "custom.css"
+_SCRIPT = Path(__file__).with_name("editions.js")
 
 
 def address(name: str) -> str:
@@ -35,21 +36,26 @@ def address(name: str) -> str:
     return f"{FOLDER}/notebooks/index.html?path={quote(name)}"
 
 
-def build(site: Path, notebooks: Path, keys: Path, runtime: Path | None) -> None:
+def build(site: Path, notebooks: Path, keys: Path, runtime: Path | None, closed: bool) -> None:
     """Add JupyterLite to `site`. With no `runtime`, readers get Pyodide from its own release."""
     out = site.resolve() / FOLDER
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch)
-        own = wheels.contents(keys)
+        own = wheels.contents(keys, closed)
         _save(source / "jupyter-lite.json", _page_config(list(own), runtime is not None))
         _save(source / "jupyter_lite_config.json", _build_config(notebooks, out))
         _run(source)
     files.create({out / "wheels" / name: content for name, content in own.items()})
     if runtime is not None:
         pyodide.copy(runtime, out / "pyodide")
-    page = out / "notebooks" / "index.html"
-    style = f"<style>\n{_STYLE.read_text('utf-8')}</style>\n</head>"
-    page.write_text(page.read_text("utf-8").replace("</head>", style), "utf-8")
+    files.create(
+        {out / "updating.zip": wheels.for_updating(), out / _SCRIPT.name: _SCRIPT.read_bytes()}
+    )
+    script = f'<script src="../{_SCRIPT.name}" data-wheel="../wheels/{wheel.name()}"></script>'
+    style = f"<style>\n{_STYLE.read_text('utf-8')}</style>\n"
+    for app in _APPS:
+        page, added = out / app / "index.html", style * (app == "notebooks") + script
+        page.write_text(page.read_text("utf-8").replace("</head>", f"{added}\n</head>"), "utf-8")
 
 
 def _save(path: Path, config: dict[str, Any]) -> None:
@@ -63,6 +69,7 @@ def _page_config(own: list[str], has_runtime: bool) -> dict[str, Any]:
         kernel |= {"pyodideUrl": f"./pyodide/{pyodide.ENTRY}", "disablePyPIFallback": True}
     config = {
         "appUrl": "./tree",
+        "exposeAppInBrowser": True,  # for editions.js
         # It asks for pictures that JupyterLite lacks.
         "disabledExtensions": ["@jupyter-notebook/notebook-extension:tab-icon"],
         "litePluginSettings": {_KERNEL: kernel},

@@ -6,14 +6,17 @@ They are laid out as the repository is, so the relative links in notebooks and g
 import pkgutil
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
 from jinja2 import Template
 
-from helpers import sim
-from helpers.course import build, editions, keys
+from helpers import files, sim
+from helpers.course import build, editions, handed_out, keys, prose
+from helpers.course.closed import close
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.exercises import registry
@@ -22,6 +25,10 @@ from helpers.site import lesson, lite
 
 #: The folders of the student editions and of their keys, among the sources.
 DOWNLOADS, KEYS = "downloads", "keys"
+#: The key in a notebook's metadata by which editions.js tells one edition from another.
+_EDITION = "simcourse_edition"
+#: Sphinx would make a page of any file with such an ending.
+_PAGES = (".md", ".rst", ".ipynb")
 _FRONT = Path(__file__).with_name("front.md")
 _CAPTIONS = {
     "notebooks": "Units",
@@ -34,21 +41,99 @@ _PICTURE = re.compile(r"!\[[^\]]*\]\([^)\s]+\.png\)")
 _ANCHOR = re.compile(r"(\]\((?:[^():#\s]*\.ipynb)?#)([^)\s]+)")
 
 
-def write(source: Path, root: Path, solutions: bool, runnable: bool) -> None:
-    """Fill the new folder `source` from `root`'s solutions/ and, if it is there, docs/."""
-    notebooks = _notebooks(source, root / "solutions", solutions, runnable)
-    parts = {
-        **{
-            caption: [name for name in notebooks if name.rpartition("/")[0] == folder]
-            for folder, caption in _CAPTIONS.items()
-        },
-        "Guides": _guides(source, root / "docs", solutions),
-        "Library reference": _reference(source),
-    }
-    trees = [_contents(caption, names) for caption, names in parts.items() if names]
-    front = Template(_FRONT.read_text("utf-8"), trim_blocks=True, keep_trailing_newline=True)
-    text = front.render(runnable=runnable, files=f"{lite.FOLDER}/tree/index.html")
-    _save(source / "index.md", "\n".join([text, *trees]))
+@dataclass
+class Book:
+    """Fills the new folder `source` from `root`'s solutions/ and, if it is there, docs/."""
+
+    source: Path
+    root: Path
+    solutions: bool
+    runnable: bool
+    closed: bool
+    say: Callable[[str], None]
+
+    def write(self, units: Sequence[str], own: Path | None) -> None:
+        course, sheets = self.root / "solutions", {}
+        for home, stems in editions.chosen(units, own, course).items():
+            for path in editions.notebooks_in(home, stems, reference=True):
+                sheets[path.relative_to(home).as_posix()] = Sheet(path, home)
+            for path in registry.load_own(home):
+                if not self.closed:
+                    _save(self.source / DOWNLOADS / path.name, path.read_text("utf-8"))
+        for path in editions.reference_in(course):
+            sheets[path.relative_to(course).as_posix()] = Sheet(path, course)
+        # The guides have worked examples, which a closed site could be setting.
+        guides = [] if self.closed else sorted((self.root / "docs").glob("*.md"))
+        present = {*(f"notebooks/{name}" for name in sheets), *(f"docs/{p.name}" for p in guides)}
+        # In the whole course, a link that leads nowhere is a mistake, and fails the build.
+        linked = present | {"index.md"} if units or own or self.closed else None
+        for name, sheet in sheets.items():
+            self._notebook(name, sheet, sheet.home is own, linked)
+        pages = [f"notebooks/{name.removesuffix('.ipynb')}" for name in sheets]
+        parts = {
+            **{
+                caption: [name for name in pages if name.rpartition("/")[0] == folder]
+                for folder, caption in _CAPTIONS.items()
+            },
+            "Guides": _guides(self.source, guides, self.solutions, linked),
+            "Library reference": _reference(self.source),
+        }
+        trees = [_contents(caption, names) for caption, names in parts.items() if names]
+        front = Template(_FRONT.read_text("utf-8"), trim_blocks=True, keep_trailing_newline=True)
+        tree = f"{lite.FOLDER}/tree/index.html"
+        text = front.render(runnable=self.runnable, closed=self.closed, files=tree)
+        _save(self.source / "index.md", "\n".join([text, *trees]))
+
+    def _notebook(self, name: str, sheet: Sheet, own: bool, linked: Container[str] | None) -> None:
+        built, place = self.root / "notebooks" / name, Path(name)
+        content = keys.stored(sheet, built.with_suffix(SUFFIX)) or keys.make(sheet, say=self.say)
+        with _blaming(sheet.path):
+            if not own:
+                lesson.require_title(sheet.solution)
+            student = build.student_edition(sheet.solution, built)
+            build.require_nothing_given_away(student)
+        if self.closed:
+            content = close(student, name, content, self.say)
+        # Links come and go with the other units, and that makes no new edition.
+        student.metadata[_EDITION] = handed_out.digest(repr([c.source for c in student.cells]))
+        if linked is not None:
+            prose.unlink(student, f"notebooks/{name}", linked)
+        downloads = [f"/{DOWNLOADS}/{name}", *self._files(place, sheet, own)]
+        if content:
+            files.write(self.source / KEYS / f"{place.stem}{SUFFIX}", content)
+            registry.offer_keys(parsed(content))
+            downloads += [f"/{KEYS}/{place.stem}{SUFFIX}"] * (own or self.closed)
+        # A stored output may have been made with a model answer, and a handout has none.
+        hidden = self.closed or own and not self.solutions
+        run = "../" * (name.count("/") + 1) + lite.address(name) if self.runnable else None
+        with _blaming(sheet.path):
+            shown = student if hidden else sheet.solution
+            page = lesson.page(shown, student, downloads, self.solutions, run, place.stem)
+        for cell in (cell for cell in page.cells if cell.cell_type == "markdown"):
+            if linked is not None:
+                cell.source = prose.unlinked(cell.source, f"notebooks/{name}", linked)
+            cell.source = _with_site_anchors(cell.source)
+        _save(self.source / DOWNLOADS / name, editions.text(student))
+        _save(self.source / "notebooks" / name, editions.text(page))
+
+    def _files(self, place: Path, sheet: Sheet, own: bool) -> Iterator[str]:
+        """Save what a handout has beside an instructor's notebook, and give the paths."""
+        for name, file in sheet.files.handed.items() if own else ():
+            if not (self.closed and file.match(registry.OWN_FILES)):
+                # The page itself may show a picture that is among them.
+                for folder in [DOWNLOADS] + ["notebooks"] * (file.suffix not in _PAGES):
+                    files.write(self.source / folder / place.parent / name, file.read_bytes())
+                yield f"/{DOWNLOADS}/{(place.parent / name).as_posix()}"
+        for remark in sheet.remarks() if own else ():
+            self.say(f"{place.as_posix()}: {remark}")
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
+        raise UsageError(f"{path.name}: {error}") from error
 
 
 def _save(path: Path, text: str) -> None:
@@ -60,46 +145,14 @@ def _contents(caption: str, names: Sequence[str]) -> str:
     return "\n".join(["```{toctree}", f":caption: {caption}", ":maxdepth: 1", "", *names, "```\n"])
 
 
-def _keys(notebook: Path, folder: Path, target: Path) -> None:
-    """Save the notebook's keys for the browser's wheel, and make their hints known."""
-    sheet, name = Sheet(notebook, folder), notebook.relative_to(folder).with_suffix(SUFFIX)
-    if content := keys.stored(sheet, folder.parent / "notebooks" / name) or keys.make(sheet):
-        target.mkdir(parents=True, exist_ok=True)
-        (target / name.name).write_bytes(content)
-        registry.offer_keys(parsed(content))
-
-
-def _notebooks(source: Path, folder: Path, solutions: bool, runnable: bool) -> list[str]:
-    paths = editions.notebooks_in(folder, reference=True)
-    for path in registry.load_own(folder):
-        _save(source / DOWNLOADS / path.name, path.read_text("utf-8"))
-    for path in paths:
-        solution = editions.read(path)
-        name = path.relative_to(folder).as_posix()
-        download = f"{DOWNLOADS}/{name}"
-        run = "../" * (name.count("/") + 1) + lite.address(name) if runnable else None
-        _keys(path, folder, source / KEYS)
-        try:
-            lesson.require_title(solution)
-            student = build.student_edition(solution, folder.parent / "notebooks" / name)
-            build.require_nothing_given_away(student)
-            page = lesson.page(solution, student, f"/{download}", solutions, run)
-        except Exception as error:  # nbgrader reports bad metadata with assorted exceptions
-            raise UsageError(f"{path.name}: {error}") from error
-        for cell in page.cells:
-            if cell.cell_type == "markdown":
-                cell.source = _with_site_anchors(cell.source)
-        _save(source / download, editions.text(student))
-        _save(source / "notebooks" / name, editions.text(page))
-    return [f"notebooks/{path.relative_to(folder).with_suffix('').as_posix()}" for path in paths]
-
-
 def _with_site_anchors(markdown: str) -> str:
     """JupyterLab's anchor for a heading keeps its capitals and punctuation. Ours has neither."""
     return _ANCHOR.sub(lambda m: m[1] + re.sub(r"[^\w-]", "", unquote(m[2]).lower()), markdown)
 
 
-def _guides(source: Path, folder: Path, solutions: bool) -> list[str]:
+def _guides(
+    source: Path, paths: list[Path], solutions: bool, linked: Container[str] | None
+) -> list[str]:
     """A screenshot can show a rubric or a model answer, so pictures come only with `solutions`."""
 
     def relink(match: re.Match[str]) -> str:
@@ -107,16 +160,20 @@ def _guides(source: Path, folder: Path, solutions: bool) -> list[str]:
         target = match[2]
         if target == "../README.md":
             return f"[{match[1]}](../index.md)"
-        outside = (folder / target).exists() and not re.match(r"\.\./notebooks/.+\.ipynb", target)
+        outside = (paths[0].parent / target).exists() and not re.match(
+            r"\.\./notebooks/.+\.ipynb", target
+        )
         return match[1] if outside else match[0]
 
-    paths = sorted(folder.glob("*.md"), key=lambda path: (_FIRST_GUIDES.get(path.stem, 2), path))
+    paths = sorted(paths, key=lambda path: (_FIRST_GUIDES.get(path.stem, 2), path))
     for path in paths:
         text = _LINK.sub(relink, path.read_text("utf-8"))
+        if linked is not None:
+            text = prose.unlinked(text, f"docs/{path.name}", linked)
         if not solutions:
             text = _PICTURE.sub("", text)
         _save(source / "docs" / path.name, _with_site_anchors(text))
-    for picture in folder.glob("*.png") if paths and solutions else ():
+    for picture in paths[0].parent.glob("*.png") if paths and solutions else ():
         shutil.copy(picture, source / "docs")
     return [f"docs/{path.stem}" for path in paths]
 

@@ -14,8 +14,8 @@ from helpers.checks.report.verdict import Verdict
 from helpers.checks.stats.findings import Picture
 
 
-def html(result: Verdict, mark: str) -> str:
-    waiting = result.verdict == "not answered yet"
+def html(result: Verdict, mark: str, neutral: bool = False) -> str:
+    waiting = neutral or result.verdict == "not answered yet"
     colour = palette.GREEN if result.passed else palette.GREY if waiting else palette.RED
     colour = palette.ORANGE if result.unfinished else colour
     body = [

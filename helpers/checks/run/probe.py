@@ -50,6 +50,9 @@ def probe(
         text = f"{exercise.name} should be a function, but it is a {type(function).__name__}."
         return Observation.failed("error", text)
     with quietly() as printed:
+        if exercise.closed:
+            caller = Caller(exercise, function, seed, Watchdog(call_seconds))
+            return Observation((caller.attempt(draw_cases(exercise, seed)[0], 0),))
         return _Probe(exercise, function, seed, call_seconds, progress).observe(printed)
 
 

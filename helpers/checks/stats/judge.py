@@ -7,7 +7,7 @@ import numpy as np
 
 from helpers.checks.advice.diagnosis import causes, matching
 from helpers.checks.exercise import Case, Exercise, Trial
-from helpers.checks.report import selection
+from helpers.checks.report import closed, selection
 from helpers.checks.report.result import Result
 from helpers.checks.report.selection import Broken, Found
 from helpers.checks.run.observation import RULE_BREAKS, Failure, Observation, Outcome
@@ -27,6 +27,8 @@ _NOTHING_FINISHED = (
 
 def judge(exercise: Exercise, observation: Observation, seed: int) -> Result:
     """The verdict on what the probe saw with this seed. The same input gives the same verdict."""
+    if exercise.closed:
+        return closed.result(exercise, draw_cases(exercise, seed)[0], observation.outcomes[0])
     # Wrong output makes NumPy warn, and nbgrader gives 0 to a test cell that writes to stderr.
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         return replace(_verdict(exercise, observation, seed), has_hints=bool(exercise.hints))

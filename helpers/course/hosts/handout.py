@@ -37,12 +37,12 @@ def wheel_address(address: str) -> str:
     return parts._replace(path=path, fragment="").geturl()
 
 
-def wheel_for_hosts(own: Mapping[str, bytes]) -> bytes:
+def wheel_for_hosts(own: Mapping[str, bytes], closed: bool = False) -> bytes:
     """SimPy goes in too: hosts seldom have it, and on Kaggle the internet may be off."""
     simpy = [file for file in metadata.files("simpy") or () if file.suffix != ".pyc"]
     bundled = {**{file.as_posix(): file.read_binary() for file in simpy}, **own}
     extra = {f"{libraries.BUNDLED}/{name}": content for name, content in bundled.items()}
-    return wheel.build([libraries.requirement(name) for name in libraries.NEEDS], extra)
+    return wheel.build(list(map(libraries.requirement, libraries.NEEDS)), extra, closed=closed)
 
 
 def with_set_up(content: bytes, address: str = "") -> bytes:

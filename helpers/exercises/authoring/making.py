@@ -273,9 +273,6 @@ def _usual_tolerance(parts: _Parts) -> float:
 
 def _conceal(key: Key) -> None:
     """Take out of a number's key whatever would hint at the value."""
-    pending = [key.form]
-    for form in pending:
-        form.labels = []
-        pending += form.parts
+    key.form = key.form.without_labels()
     for channel in key.channels:
         channel.labels, channel.scale = [], 1.0

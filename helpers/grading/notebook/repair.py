@@ -6,7 +6,7 @@ and follows a definition of its function, and nothing that the student wrote is 
 
 from dataclasses import dataclass, field, replace
 
-from helpers.course import handed_out
+from helpers.course import handed_out, prose
 from helpers.course.editions import CHECK_PREFIX, STUDENT_CELL, grade_id
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.units import MARK_LINE, Unit, defined_in, role_of
@@ -54,6 +54,10 @@ def _statements(source: str) -> list[str]:
     return [line for line in lines if line and not line.lstrip().startswith("#")]
 
 
+def _text(cell: Cell) -> tuple[bool, str]:
+    return cell.code, cell.source.strip() if cell.code else prose.common(cell.source)
+
+
 def _heading(cell: Cell) -> str:
     return "" if cell.code or not cell.source.startswith("#") else cell.source.partition("\n")[0]
 
@@ -74,12 +78,12 @@ class _Mender:
     def lesson_pieces(self, cells: list[Cell]) -> list[Piece]:
         """The cells as pieces, with the lesson's in their places, even if its prose has changed."""
         lesson = [at for at, cell in enumerate(self.unit.edition.cells) if role_of(cell) is None]
-        by_text = {(self.given[at].code, self.given[at].source.strip()): at for at in lesson}
+        by_text = {_text(self.given[at]): at for at in lesson}
         by_id = {self.given[at].id: at for at in lesson if self.given[at].id}
         by_heading = {_heading(self.given[at]): at for at in lesson if _heading(self.given[at])}
         pieces = []
         for cell in cells:
-            place = by_text.get((cell.code, cell.source.strip()))
+            place = by_text.get(_text(cell))
             known = cell.handed_out or handed_out.digest(cell.source) in self.unit.handed_out
             own = place is None and not known
             same = by_id.get(cell.id, by_heading.get(_heading(cell)))
@@ -107,7 +111,7 @@ class _Mender:
             return True
         if given.code:
             return _statements(piece.cell.source) == _statements(given.source) != []
-        return piece.cell.source.strip() == given.source.strip()
+        return prose.common(piece.cell.source) == prose.common(given.source)
 
     def settle(self, piece: Piece, place: int) -> None:
         piece.place, piece.own = place, not self.untouched(piece, place)

@@ -7,7 +7,7 @@ back, and everything else stays as the student has it.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from helpers.course import handed_out
+from helpers.course import handed_out, prose
 from helpers.course.assignment import HEADING, heading_id, origin
 from helpers.course.editions import grade_id
 from helpers.grading.notebook.ipynb import Cell
@@ -38,9 +38,11 @@ def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
     }
     texts = {at: origin(cell).get("shown", cell.source) for at, cell in given.items()}
     lesson = {handed_out.digest(texts[at]): at for at in given if not role_of(given[at])}
+    worded = {prose.common(texts[at]): texts[at] for at in given if given[at].cell_type != "code"}
     pieces = []
     for cell in cells:
-        text = handed_out.digest(cell.source)
+        source = cell.source if cell.code else worded.get(prose.common(cell.source), cell.source)
+        text = handed_out.digest(source)
         pieces.append(Piece(cell, lesson.get(text), own=text not in unit.handed_out))
     repaired = Repaired(pieces)
     for place, cell in given.items():
