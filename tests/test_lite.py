@@ -3,12 +3,14 @@
 import csv
 import json
 import re
+import shutil
 import time
 
 import pytest
 from playwright.sync_api import expect
 
 from helpers import cli, personal
+from helpers.course import editions
 from helpers.problems import FUNCTIONS
 from helpers.site import build
 from tests import pyodide_tools
@@ -159,3 +161,29 @@ def test_a_wrong_answer_is_mended_outlives_a_reload_and_is_graded(lab, tmp_path)
         (row,) = csv.DictReader(table)
     assert (row["student"], row["unit"], float(row["score"])) == ("ada", UNIT[:-6], 3)
     assert (row["status"], row["note"]) == ("graded", "")
+
+
+def test_work_outlives_next_weeks_unit_and_goes_into_a_corrected_edition(lab, site, tmp_path):
+    def correct(notebook):
+        notebook.cells[0].source += "\n\nA misprint was mended."
+
+    lab.run("def camera_probability(", "def camera_probability(*words):\n    return 'mine'")
+    deadline = time.monotonic() + 120
+    while "'mine'" not in lab.page.evaluate(STORED, UNIT):
+        assert time.monotonic() < deadline
+        lab.page.wait_for_timeout(500)
+    bar = lab.page.locator(".simcourse-edition")
+    expect(bar).to_have_count(0)
+
+    root = small_course(tmp_path, correct)
+    shutil.copy(editions.SOLUTIONS / "06_exponential.ipynb", root / "solutions")
+    build.build(site, root=root, runnable=True, runtime=pyodide_tools.runtime(), units=["6", "7"])
+    lab.page.reload()
+    bar.get_by_role("button", name="Update and keep my answers").click()
+    expect(bar).to_contain_text(re.compile("new edition.*corrected: 1\\.|failed"), timeout=600_000)
+    expect(bar).to_contain_text(f"Your old file is {UNIT}.before-update.")
+    expect(lab.cell("def camera_probability(")).to_contain_text("'mine'")
+    new, old = (lab.page.evaluate(STORED, name) for name in (UNIT, f"{UNIT}.before-update"))
+    assert "'mine'" in new and "misprint" in new and "'mine'" in old and "misprint" not in old
+    lab.page.goto(lab.page.url.replace(UNIT, "06_exponential.ipynb"))
+    expect(lab.page.locator(".jp-Notebook h1")).to_contain_text("6.")

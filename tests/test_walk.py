@@ -80,6 +80,13 @@ def work_homework():
     )
 
 
+def sit_exam():
+    assert MENDED in Path("site/notebooks/week8.html").read_text("utf-8")
+    assert sorted(path.stem for path in Path("site/notebooks").glob("*.html")) == [UNIT, "week8"]
+    work = handed_out("exam", "midterm").write(CAMERA, RIGHT[CAMERA])
+    download("midterm", 91, {"zm1": (work.bytes(), 20)})
+
+
 def mark_everything(server):
     """In place of the browser, which the page's own tests drive."""
     desk = Desk(Path("graded"))
@@ -93,6 +100,7 @@ BEFORE = {
     "unit7.zip": work_unit,
     "handout8b": mend_misprint,
     "week8.zip": work_homework,
+    "midterm.zip": sit_exam,
 }
 
 
@@ -108,6 +116,8 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
         assert program == "simcourse" and simcourse(*words)
     assert not before
 
+    (exam,) = table(tmp_path / "graded-exam/grades.csv")
+    assert (exam["score"], exam["status"], exam["note"]) == ("4", "graded", "")
     sent = importers.moodle(tmp_path / f"graded/moodle_{UNIT}.csv", 12)
     assert sent == {(51, "grade"): 3.5, (52, "grade"): 5.3}
     with zipfile.ZipFile("feedback7.zip") as archive:

@@ -6,7 +6,7 @@ solutions holds nothing that a handout does not, apart from the outputs of the l
 
 import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from urllib.parse import quote
 
 from nbformat import NotebookNode
@@ -15,6 +15,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from helpers.course import editions, label
 from helpers.errors import UsageError
 from helpers.exercises import registry
+from helpers.keys.key import Key
 
 _SOLUTION_MARK = re.compile(r"^.*\b(BEGIN|END) SOLUTION\b.*\n?", re.MULTILINE)
 _SUMMARY = re.compile(r"<summary>(.*?)</summary>", re.DOTALL)
@@ -29,6 +30,7 @@ def page(
     solutions: bool,
     run: str | None,
     title: str,
+    keys: Mapping[str, Key],
 ) -> NotebookNode:
     """The lesson with its outputs, folded hints and, if wanted, folded solutions.
 
@@ -51,7 +53,7 @@ def page(
             withheld = []
         if is_check:
             name = name.removeprefix(editions.CHECK_PREFIX)
-            cells += [new_code_cell(source), *(_hints(name) if name in checked else ())]
+            cells += [new_code_cell(source), *(_hints(name, keys) if name in checked else ())]
         elif cell.metadata.get("nbgrader", {}).get("solution"):
             answer = _SOLUTION_MARK.sub("", cell.source).rstrip()
             if cell.cell_type == "code":
@@ -115,10 +117,11 @@ def _problem_shown(cell: NotebookNode) -> str:
     return "".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
 
 
-def _hints(name: str) -> list[NotebookNode]:
+def _hints(name: str, keys: Mapping[str, Key]) -> list[NotebookNode]:
+    hints = keys[name].hints if name in keys else registry.find(name).hints
     return [
         cell
-        for level, text in enumerate(registry.find(name).hints, start=1)
+        for level, text in enumerate(hints, start=1)
         for cell in _fold("nudge", f"Hint {level}", [new_markdown_cell(text)])
     ]
 

@@ -101,14 +101,13 @@ class Book:
         downloads = [f"/{DOWNLOADS}/{name}", *self._files(place, sheet, own)]
         if content:
             files.write(self.source / KEYS / f"{place.stem}{SUFFIX}", content)
-            registry.offer_keys(parsed(content))
             downloads += [f"/{KEYS}/{place.stem}{SUFFIX}"] * (own or self.closed)
         # A stored output may have been made with a model answer, and a handout has none.
-        hidden = self.closed or own and not self.solutions
+        hidden = not self.solutions and (own or self.closed and bool(content))
         run = "../" * (name.count("/") + 1) + lite.address(name) if self.runnable else None
+        shown, known = student if hidden else sheet.solution, parsed(content) if content else {}
         with _blaming(sheet.path):
-            shown = student if hidden else sheet.solution
-            page = lesson.page(shown, student, downloads, self.solutions, run, place.stem)
+            page = lesson.page(shown, student, downloads, self.solutions, run, place.stem, known)
         for cell in (cell for cell in page.cells if cell.cell_type == "markdown"):
             if linked is not None:
                 cell.source = prose.unlinked(cell.source, f"notebooks/{name}", linked)

@@ -28,12 +28,13 @@ def _load() -> _Session:
 
     from helpers.exercises import registry
     from helpers.grading.sandbox import outputs, session
-    from helpers.problems import FUNCTIONS
 
     vars(IPython.display)["display"] = outputs.display
-    sim = import_module("helpers.sim")
-    parts = [f"sim.{module.name}" for module in pkgutil.iter_modules(sim.__path__)]
-    parts += [f"problems.{kind}" for kind in FUNCTIONS]
+    parts = [
+        f"{package}.{module.name}"
+        for package in ("sim", "problems")
+        for module in pkgutil.iter_modules(import_module(f"helpers.{package}").__path__)
+    ]
     for name in (*parts, "show", "data", "theory", "exercises.selfcheck"):
         import_module(f"helpers.{name}")
     import_module("matplotlib.backends.backend_agg")
