@@ -6,6 +6,8 @@ import shlex
 import zipfile
 from pathlib import Path
 
+import pytest
+
 from helpers.course import editions
 from helpers.grading.desk.desk import Desk
 from helpers.grading.desk.server import Server
@@ -104,6 +106,7 @@ BEFORE = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_the_walk_through_a_term(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("webbrowser.open", lambda address: True)

@@ -62,5 +62,5 @@ def _obstacles(edition: NotebookNode, keys: files.KeyFile) -> Iterator[str]:
         if is_test and not all(map(_NO_TEST.fullmatch, lines)):
             yield (
                 f"The test cell {name} has code that could tell a right answer from a wrong one. "
-                "Put it between `### BEGIN HIDDEN TESTS` and `### END HIDDEN TESTS`."
+                "Make that code a hidden test; docs/exams.md shows how."
             )

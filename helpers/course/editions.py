@@ -57,14 +57,15 @@ def beside_notebooks(folder: Path) -> list[Path]:
     return [p for p in found if not any(x.startswith(hidden) for x in p.relative_to(folder).parts)]
 
 
+def _called(unit: str, stems: Collection[str]) -> list[str]:
+    return [unit] if unit in stems else [s for s in stems if s.startswith(f"{unit.lower():0>2}_")]
+
+
 def named(units: Sequence[str], stems: Collection[str]) -> list[str]:
     """The stems that `units` stand for, each a stem or its start, such as "6" or "hw3"."""
     chosen = set()
     for unit in units:
-        found = (
-            [unit] if unit in stems else [s for s in stems if s.startswith(f"{unit.lower():0>2}_")]
-        )
-        if not found:
+        if not (found := _called(unit, stems)):
             raise UsageError(f"There is no unit {unit!r}. The units are: {', '.join(stems)}.")
         chosen.update(found)
     return [stem for stem in stems if stem in chosen]
@@ -87,14 +88,18 @@ def notebooks_in(folder: Path, units: Sequence[str] = (), reference: bool = Fals
 def chosen(units: Sequence[str], own: Path | None, course: Path) -> dict[Path, list[str]]:
     """The stems that `units` name in each folder. With none, they are all of `own` or `course`.
 
-    A notebook in `own` takes the place of the course's that has its name.
+    A unit is the course's only if `own` has none of that name or number.
     """
-    homes = {path.stem: course for path in (found_in(course) if own else notebooks_in(course))}
-    homes = homes if units or not own else {}
-    homes |= {path.stem: own for path in notebooks_in(own, reference=True)} if own else {}
+    paths = notebooks_in(own, reference=True) if own else notebooks_in(course)
+    stems = {own or course: [path.stem for path in paths]}
+    if not units:
+        return stems
+    stems.setdefault(course, [path.stem for path in found_in(course)])
+    named(units, [stem for listed in stems.values() for stem in listed])
     found: dict[Path, list[str]] = {}
-    for stem in named(units, homes) if units else homes:
-        found.setdefault(homes[stem], []).append(stem)
+    for unit in units:
+        home = next(home for home in stems if _called(unit, stems[home]))
+        found.setdefault(home, []).extend(_called(unit, stems[home]))
     return found
 
 

@@ -222,7 +222,12 @@ def test_what_cannot_be_closed_is_refused(tmp_path):
     del key.cases[1:]
     with pytest.raises(UsageError) as refusal:
         closed.close(notebook, UNIT, files.to_bytes({CAMERA: key}), print)
-    for why in "only one case", "HIDDEN TESTS", "wear_exercises.py", f"{GAPS} is checked by a file":
+    for why in (
+        "only one case",
+        "a hidden test",
+        "wear_exercises.py",
+        f"{GAPS} is checked by a file",
+    ):
         assert why in str(refusal.value)
 
 

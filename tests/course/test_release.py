@@ -1,6 +1,8 @@
 """The handout holds no solutions, and works without the repository."""
 
+import json
 import os
+import re
 import sys
 import tomllib
 import zipfile
@@ -8,6 +10,9 @@ import zipfile
 import pytest
 
 from helpers.course import editions
+from helpers.grading.notebook.ipynb import read_cells
+from helpers.grading.notebook.repair import repair
+from helpers.grading.notebook.units import Unit
 from tests.grading.drafts import UNIT, Draft
 from tests.grading.tools import run, simcourse
 
@@ -81,3 +86,21 @@ def test_a_folder_that_only_looks_empty_is_used_if_it_holds_nothing_of_the_user(
     (tmp_path / ".notes").unlink()
     simcourse("release", tmp_path, "--units", 7)
     assert (tmp_path / "run.py").exists() and {path.read_text() for path in litter} == {"kept"}
+
+
+def test_a_unit_is_the_courses_only_if_the_lecturer_has_none_of_that_number(tmp_path):
+    (tmp_path / "15_wear.ipynb").touch()
+    course = editions.NOTEBOOKS
+    assert editions.chosen(["15", "7"], tmp_path, course) == {tmp_path: ["15_wear"], course: [UNIT]}
+    assert editions.chosen([], tmp_path, course) == {tmp_path: ["15_wear"]}
+
+
+def test_a_link_to_a_unit_that_is_left_out_is_plain_text_and_not_taken_for_work(handout):
+    path = handout / "notebooks/reference/glossary.ipynb"
+    texts = [each.read_text("utf-8") for each in handout.rglob("*.ipynb")]
+    linked = set(re.findall(r"(\w+)\.ipynb[#)]", "".join(texts)))
+    assert linked == {"06_exponential", UNIT, "glossary", "primer"}
+    unit = Unit(editions.NOTEBOOKS / "reference" / path.name, solved=False)
+    cells = read_cells(Draft(json.loads(path.read_bytes())).strip_metadata().bytes())[0]
+    assert unit.shared_with(cells) < len(cells)
+    assert not [piece.cell.source for piece in repair(cells, unit).pieces if piece.own]
