@@ -20,7 +20,7 @@ CLOSED = (
 _OFFER_OF_HINTS = re.compile(r" ?If you are stuck, run `hint\([^`]*`[^.\n]*\.")
 #: Code is matched only so that nothing in it is taken for a link.
 _LINK = re.compile(
-    r"(?P<code>`+)(?s:.*?)(?P=code)"
+    r"(?<!`)(?P<code>`++)(?s:.*?)(?P=code)"
     r"|(?<!!)\[(?P<text>[^\[\]]+)\]\((?P<path>[^():#\s]+\.(?:ipynb|md))(?:#[^)\s]*)?\)"
 )
 

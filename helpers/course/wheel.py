@@ -17,7 +17,8 @@ _WHEEL = "Wheel-Version: 1.0\nGenerator: simcourse\nRoot-Is-Purelib: true\nTag: 
 def package_files(closed: bool = False) -> dict[str, bytes]:
     """The package without its editions, by paths that begin with "helpers/".
 
-    The `closed` package lacks the code of the personal problems, which has hints and answers.
+    The `closed` package lacks what has hints and answers: the personal problems, and the examples
+    of a new sheet.
     """
     found = {}
     for path in sorted(editions.PACKAGE.rglob("*")):
@@ -28,6 +29,7 @@ def package_files(closed: bool = False) -> dict[str, bytes]:
         kept = {"__init__.py": "__init__.py", "problem.py": "closed.py"}
         problems = {_PROBLEMS + name: found[_PROBLEMS + source] for name, source in kept.items()}
         found = {name: found[name] for name in found if not name.startswith(_PROBLEMS)} | problems
+        found["helpers/course/blank_sheet.py"] = b""
     return found
 
 

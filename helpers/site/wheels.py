@@ -30,7 +30,8 @@ def contents(keys: Path, closed: bool = False) -> dict[str, bytes]:
 
 def for_updating() -> bytes:
     """A zip of the further code that it takes to merge a student's work into a newer edition."""
-    ours = {name: data for name, data in wheel.package_files().items() if name.startswith(_MERGING)}
+    package = wheel.package_files(closed=True)
+    ours = {name: data for name, data in package.items() if name.startswith(_MERGING)}
     return wheel.pack("updating-0", ours | _files("nbformat") | _files("fastjsonschema"))
 
 

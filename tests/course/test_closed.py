@@ -92,7 +92,7 @@ def require_no_leak(folder, more=()):
     keys = [registry.installed()[name][name] for name in (CAMERA, GAPS)]
     told = [text for key in keys for text in (*key.hints, *(v.advice for v in key.variants))]
     phrases = [max(re.findall(r"[\w ,]+", text), key=len) for text in told]
-    secrets = ["SECRET ", "7.654321", "0.31415", "If you are stuck, run `hint(\\"]
+    secrets = ["SECRET ", "7.654321", "0.31415", "(5 / 6) ** 3", "If you are stuck, run `hint(\\"]
     secrets += [phrase for phrase in phrases if len(phrase) > 40] + [RIGHT[CAMERA].splitlines()[-1]]
     held = [(str(path), path.read_bytes()) for path in folder.rglob("*") if path.is_file()]
     found = dict(pair for each in [*held, *more] for pair in unpacked(*each))
