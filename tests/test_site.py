@@ -37,6 +37,11 @@ def read_page(site, name):
     return BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser").article
 
 
+def unstamped(path):
+    """A notebook's text, less the digest by which the site tells its editions apart."""
+    return re.sub(r',\n *"simcourse_edition": "\w+"', "", path.read_text("utf-8"))
+
+
 def tagged(notebook, tag):
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
 
@@ -172,7 +177,7 @@ def test_a_unit_has_its_pictures_questions_hints_solutions_and_download(site, un
     download = (site / "notebooks" / unit).parent / unquote(page.select_one("a.download")["href"])
     edition = editions.NOTEBOOKS / f"{unit}.ipynb"
     assert download.name == edition.name
-    assert download.read_text("utf-8") == edition.read_text("utf-8")
+    assert unstamped(download) == edition.read_text("utf-8")
 
 
 @pytest.mark.parametrize("unit", [unit for unit in UNITS if unit != "reference/glossary"])
@@ -181,7 +186,7 @@ def test_a_unit_has_a_link_that_runs_its_student_edition(site, unit):
     app = (site / "notebooks" / unit).parent / link.path
     assert app.resolve() == site / "run" / "notebooks" / "index.html"
     served = site / "run" / "files" / parse_qs(link.query)["path"][0]
-    assert served.read_text("utf-8") == (editions.NOTEBOOKS / f"{unit}.ipynb").read_text("utf-8")
+    assert unstamped(served) == (editions.NOTEBOOKS / f"{unit}.ipynb").read_text("utf-8")
 
 
 def test_pyodide_comes_from_its_own_release_unless_a_folder_is_named(site):
