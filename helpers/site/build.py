@@ -46,7 +46,7 @@ def build(
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch).resolve() / "source", Path(scratch) / "html"
         pages.Book(source, root, solutions, runnable, closed, say).write(units, own)
-        _run_sphinx(source, html)
+        _run_sphinx(source, html, lenient=own is not None)
         _copy_mathjax(html / "_static" / "mathjax")
         if runnable:
             lite.build(html, source / pages.DOWNLOADS, source / pages.KEYS, runtime, closed)
@@ -68,13 +68,15 @@ def _require_site_or_nothing(out: Path) -> None:
         )
 
 
-def _run_sphinx(source: Path, html: Path) -> None:
+def _run_sphinx(source: Path, html: Path, lenient: bool) -> None:
+    """If it is `lenient`, a page may skip a level of heading, as a lecturer's notebook may."""
     from sphinx.cmd.build import build_main  # only now is the extra known to be there
 
     words = [
         *(str(source), str(html), "--conf-dir", str(Path(__file__).parent)),
         *("--doctree-dir", str(html.parent / "trees")),
         *("--fail-on-warning", "--keep-going", "--quiet", "--no-color"),
+        *["--define", "suppress_warnings=myst.header"] * lenient,
     ]
     with redirect_stderr(io.StringIO()) as faults:
         status = build_main(words)

@@ -15,7 +15,6 @@ nb_code_prompt_hide = "Hide the code"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True  # as in JupyterLab, $$ needs no blank line before it
 myst_heading_anchors = 4
-suppress_warnings = ["myst.header"]  # a lecturer's notebook may skip a level of heading
 
 mathjax_path = "mathjax/tex-chtml-full.js"
 mathjax3_config = {

@@ -41,7 +41,7 @@ def state(load):
 
 state.wrong("SECRET advice", replace=("load < 1", "load > 1"))
 ----
-## Exercise 2 (1 point)
+#### Exercise 2 (1 point)
 ----
 number("share", 0.31415, points=1)
 ----
