@@ -37,6 +37,11 @@ def read_page(site, name):
     return BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser").article
 
 
+def unstamped(path):
+    """A notebook's text, less the digest by which the site tells its editions apart."""
+    return re.sub(r',\n *"simcourse_edition": "\w+"', "", path.read_text("utf-8"))
+
+
 def tagged(notebook, tag):
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
 
@@ -172,7 +177,7 @@ def test_a_unit_has_its_pictures_questions_hints_solutions_and_download(site, un
     download = (site / "notebooks" / unit).parent / unquote(page.select_one("a.download")["href"])
     edition = editions.NOTEBOOKS / f"{unit}.ipynb"
     assert download.name == edition.name
-    assert download.read_text("utf-8") == edition.read_text("utf-8")
+    assert unstamped(download) == edition.read_text("utf-8")
 
 
 @pytest.mark.parametrize("unit", [unit for unit in UNITS if unit != "reference/glossary"])
@@ -181,7 +186,7 @@ def test_a_unit_has_a_link_that_runs_its_student_edition(site, unit):
     app = (site / "notebooks" / unit).parent / link.path
     assert app.resolve() == site / "run" / "notebooks" / "index.html"
     served = site / "run" / "files" / parse_qs(link.query)["path"][0]
-    assert served.read_text("utf-8") == (editions.NOTEBOOKS / f"{unit}.ipynb").read_text("utf-8")
+    assert unstamped(served) == (editions.NOTEBOOKS / f"{unit}.ipynb").read_text("utf-8")
 
 
 def test_pyodide_comes_from_its_own_release_unless_a_folder_is_named(site):
@@ -212,6 +217,19 @@ def test_a_folder_that_is_no_full_pyodide_is_refused(tmp_path, capsys, python, c
         (tmp_path / pyodide.LOCK).write_text(json.dumps(lock))
     assert cli.main(["site", str(tmp_path / "out"), "--lite", "--pyodide", str(tmp_path)]) == 2
     assert cause in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+def test_a_terms_name_reaches_the_page_and_the_notebook(tmp_path):
+    def with_a_problem(notebook):
+        cells = editions.read(editions.SOLUTIONS / "homework/hw1_sampling.ipynb").cells
+        wanted = ("student", "sample_by_inversion")
+        own = [c for c in cells if c.cell_type == "code" and any(w in c.source for w in wanted)]
+        notebook.cells[1:] = own
+
+    build.build(tmp_path / "site", root=small_course(tmp_path, with_a_problem), term="2027")
+    (download,) = (tmp_path / "site/_downloads").rglob(f"{UNIT}.ipynb")
+    for text in read_page(tmp_path / "site", f"notebooks/{UNIT}").text, download.read_text("utf-8"):
+        assert text.count("personal(") == text.count("hw1, term 2027") == 2
 
 
 def test_a_solution_is_shown_only_inside_its_fold(site):

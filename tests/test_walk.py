@@ -3,8 +3,11 @@
 import json
 import re
 import shlex
+import shutil
 import zipfile
 from pathlib import Path
+
+import pytest
 
 from helpers.course import editions
 from helpers.grading.desk.desk import Desk
@@ -80,6 +83,13 @@ def work_homework():
     )
 
 
+def sit_exam():
+    assert MENDED in Path("site/notebooks/week8.html").read_text("utf-8")
+    assert sorted(path.stem for path in Path("site/notebooks").glob("*.html")) == [UNIT, "week8"]
+    work = handed_out("exam", "midterm").write(CAMERA, RIGHT[CAMERA])
+    download("midterm", 91, {"zm1": (work.bytes(), 20)})
+
+
 def mark_everything(server):
     """In place of the browser, which the page's own tests drive."""
     desk = Desk(Path("graded"))
@@ -87,15 +97,25 @@ def mark_everything(server):
         give(desk, seen, 1.5, "Say why.", WRITTEN, UNIT)
 
 
+def mark_on_laptop():
+    desk = Desk(shutil.copytree(Path("graded"), Path("laptop")))
+    for seen in answers(desk, WRITTEN, UNIT):
+        comment = f"{seen['entry']['comment']}\n\nThe co-teacher agrees."
+        give(desk, seen, seen["entry"]["score"], comment, WRITTEN, UNIT)
+
+
 #: What happens before the first command that has these words.
 BEFORE = {
     "participants.csv": enrol,
     "unit7.zip": work_unit,
+    "laptop": mark_on_laptop,
     "handout8b": mend_misprint,
     "week8.zip": work_homework,
+    "midterm.zip": sit_exam,
 }
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_the_walk_through_a_term(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("webbrowser.open", lambda address: True)
@@ -107,7 +127,12 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
             before.pop(word)()
         assert program == "simcourse" and simcourse(*words)
     assert not before
+    merged = [path.read_text("utf-8") for path in Path("graded/feedback").glob(f"*/{UNIT}/*.html")]
+    assert ["The co-teacher agrees." in page for page in merged] == [True, True]
+    assert "hw1, term 2027-spring" in handed_out("handout-2027", "hw1_sampling").text()
 
+    (exam,) = table(tmp_path / "graded-exam/grades.csv")
+    assert (exam["score"], exam["status"], exam["note"]) == ("4", "graded", "")
     sent = importers.moodle(tmp_path / f"graded/moodle_{UNIT}.csv", 12)
     assert sent == {(51, "grade"): 3.5, (52, "grade"): 5.3}
     with zipfile.ZipFile("feedback7.zip") as archive:
@@ -115,15 +140,19 @@ def test_the_walk_through_a_term(tmp_path, monkeypatch):
     assert "1 day late" in ben and "Say why." in ben and "Late penalty" not in zoe
     totals = table(tmp_path / "graded/totals.csv")
     assert [[row[c] for c in ("name", UNIT, "week8", "total", "note")] for row in totals] == [
-        ["Ben Roe", "5.3", "8", "13.3", "Needs review: week8."],
-        ["Nora O'Neil", "", "8", "8", f"Missing: {UNIT}."],
-        ["Zoë Müller", "3.5", "7", "10.5", ""],
+        ["Ben Roe", "5.3", "10", "15.3", "Needs review: week8."],
+        ["Nora O'Neil", "", "10", "10", f"Missing: {UNIT}."],
+        ["Zoë Müller", "3.5", "9", "12.5", ""],
     ]
     flagged = [row["note"] for row in table(tmp_path / "graded/grades.csv") if "xx9" in row["note"]]
     assert len(flagged) == 1 and "nobody's on the roster" in flagged[0]
     desk, own = Desk(Path("graded")), (f"check_{OWN}", "week8")
     (seen,) = answers(desk, *own)
-    give(desk, seen, 4, "", *own)
+    student = next(one["student"] for one in desk.students() if one["unit"] == "week8")
+    entry = desk.submission("week8", student)["entries"][own[0]]
+    desk.regrade("week8", own[0], **entry, score=4, reason="Not your problem.", marker="A")
+    assert entry["id"] == seen["id"]
     simcourse("mark", "graded", "--update")
     ben = table(tmp_path / "graded/totals.csv")[0]
-    assert (ben["week8"], ben["note"]) == ("7", "")
+    assert (ben["week8"], ben["note"]) == ("9", "")
+    assert "Regrade from 5 to 4: Not your" in table(tmp_path / "graded/changes.csv")[-1]["reason"]

@@ -15,14 +15,24 @@ from tqdm import tqdm
 from helpers.checks.run.watchdog import CALL_SECONDS
 from helpers.course import assignment, editions, handed_out
 from helpers.errors import UsageError
-from helpers.grading.book import carried, changes, deadlines, gradebook, review, status, store
+from helpers.grading.book import (
+    carried,
+    changes,
+    copies,
+    deadlines,
+    gradebook,
+    review,
+    status,
+    store,
+    term_names,
+)
 from helpers.grading.book.status import Standing
 from helpers.grading.book.submissions import NO_UNIT, Fate, Outcome, Record
 from helpers.grading.download import files
 from helpers.grading.intake import attempts, existing, owners, purpose
 from helpers.grading.notebook.units import Unit, digest, load_exercises, solved_units
 from helpers.grading.reports import lateness, likeness, publish
-from helpers.grading.run import models, workers
+from helpers.grading.run import earlier, models, workers
 from helpers.grading.run.marking import Marker
 from helpers.grading.sandbox.consent import Consent
 from helpers.grading.sandbox.launcher import launcher
@@ -116,14 +126,16 @@ def grade(
     begins = not store.is_course(out) and (download or not regrade)
     state = store.State() if begins else store.state_of(out)
     store.require_apart(out, [path for path in (download, solutions) if path])
-    solutions = solutions or _remembered(store.Course(out, state))
+    solutions = solutions or copies.original(store.Course(out, state))
     private = [path for path in (download, out, editions.SOLUTIONS, solutions) if path]
     with launcher(private) as sandbox, ExitStack() as stack:
         listed = stack.enter_context(files.listing(download, out)) if download else []
         if download and all(file.litter for file in listed):
             raise UsageError(f"{download} holds no submissions.")
         existing.require_untouched(out, download, solutions, listed)
-        known = {name: _as_begun(unit, out) for name, unit in solved_units(solutions).items()}
+        known = copies.with_copies(store.Course(out, state), solved_units(solutions))
+        known = {name: _as_begun(unit, out) for name, unit in known.items()}
+        known |= {n: replace(known[n], past=dict(c)) for n, c in state.cells.items() if n in known}
         _require_solved(known.values(), out)
         told = editions.named(units, known)
         handed = owners.attribute(listed) if terms != Terms() else ()
@@ -136,25 +148,32 @@ def grade(
         with store.opened(out, create=True) as course, gradebook.opened(course) as book:
             logged = len(changes.log(course))
             changes.settle(course, status.standings(book))
-            course.solutions = solutions
+            said: list[str] = []
+            if solutions:
+                copies.keep(course, solutions, known.values())
+            elif course.solutions:
+                said.append(f"{course.solutions} is not there, so the course's copy of it is used.")
             fates = request.take_in(course)
             if download:
                 publish.write_fates(course, fates)
             if not (records := course.records()) and download:
                 raise UsageError(f"{download} holds no notebook; see {out / 'files.csv'}.")
+            scope = request.scope(course, fates)
+            if terms.name is not None:
+                said += term_names.enter(course, terms.name, scope if download else told, known)
             used = {
-                name: replace(known[name], released=course.release_path(name))
+                name: replace(
+                    known[name], released=course.release_path(name), term=course.state.term_of(name)
+                )
                 for name in known.keys() & {record.unit for record in records}
             }
             limits = [unit.assignment.seconds for unit in used.values() if unit.assignment]
             course.state.seconds = (
                 seconds or course.state.seconds or max(limits, default=CALL_SECONDS)
             )
-            said: list[str] = []
             for unit in used.values():
-                book.stage(unit)
+                said += book.stage(unit)
                 said += carried.before_grading(book, unit)
-            scope = request.scope(course, fates)
             if download:
                 course.state.assigned = sorted({*course.state.assigned, *scope} - {NO_UNIT})
             course.save()
@@ -169,10 +188,14 @@ def grade(
                 for unit in ready.values():
                     _try_model_answers(unit, marker, course)
                 _grade_due(workers.Grader(marker, ready, course.root), due, jobs or _cores(), book)
+            for trial in [each for each in earlier.trials(book) if each.record.unit in used]:
+                consent.require()
+                trial.run(marker, _with_checks(used[trial.record.unit], course), course)
             for unit in used.values():
                 said += carried.after_grading(book, unit)
             standings = publish.publish(book)
             changed = changes.log(course)[logged:]
+            said += term_names.lines(standings, used)
             said += lateness.lines(deadlines.load(course), standings, scope)
             if pairs := likeness.count(course):
                 said.append(
@@ -193,21 +216,15 @@ def _as_begun(unit: Unit, root: Path) -> Unit:
     return unit
 
 
-def _remembered(course: store.Course) -> Path | None:
-    if (folder := course.solutions) and not folder.is_dir():
-        raise UsageError(
-            f"This course was graded with the solutions in {folder}, which is no longer there. "
-            "Say where they are now, with --solutions."
-        )
-    return folder
-
-
 def _with_checks(unit: Unit, course: store.Course) -> Unit:
     """Its keys are made once for each version of its exercises, and kept in the course folder."""
     load_exercises([unit])
+    unit = replace(unit, added=tuple(course.state.added.get(unit.name, ())))
     unit = unit.with_keys(course.state.seed, path := course.keys_path(unit.name))
     if unit.key_file:
         store.write(path, unit.key_file)
+        if not (kept := course.earlier_keys_path(unit.name, unit.rules)).is_file():
+            store.write(kept, unit.key_file)
     return unit
 
 
@@ -265,6 +282,8 @@ def _ask_again(
     """
     for record in course.records():
         if not (record.current and record.outcome and record.unit in units) or record.problem:
+            continue
+        if record.redo:  # its first reason stands
             continue
         unit, outcome = units[record.unit], record.outcome
         same_version = outcome.fingerprint == _code_digest()

@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from helpers import files
@@ -104,7 +105,9 @@ def _read(path: Path, known: list[Unit]) -> tuple[bytes, list[Cell], Unit]:
         listed = handed_out.listed(unit.edition.metadata)
         begun = sum(cell.id in ids or handed_out.digest(cell.source) in listed for cell in cells)
         if begun >= min(_FEWEST_CELLS, len(unit.outline)):
-            return raw, cells, unit
+            # An edition that names no term, such as the repository's, leaves the learner theirs.
+            keeps_term = not unit.named_term and (term := unit.term_in(cells))
+            return raw, cells, replace(unit, term=term) if keeps_term else unit
     what = f"the homework {name}" if (name := homework_of(cells)) else "a notebook"
     raise _NoEdition(f"is {what} of which there is no edition here; name one with --from")
 
@@ -117,10 +120,7 @@ def _update(path: Path, known: list[Unit]) -> Iterator[str]:
     merged = merge(cells, old, unit)
     kept = _replace(path, raw, editions.text(merged.notebook).encode(errors="backslashreplace"))
     yield f"{path} now has the newer edition of {unit.name}. Your old file is {kept.name}."
-    yield (
-        f"  Cells that are new or corrected: {merged.fresh}. Answers kept: {merged.answers}. "
-        f"Other cells of yours kept: {merged.own}."
-    )
+    yield f"  {merged.summary}"
     yield from (f"  Note: {note}" for note in merged.notes)
     keys = unit.path.with_suffix(SUFFIX)
     needed = keys.is_file() and is_needed_beside(keys)

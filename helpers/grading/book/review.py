@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from helpers.course.editions import CHECK_PREFIX
+from helpers.errors import UsageError
 from helpers.grading.book import store
 from helpers.grading.book.gradebook import Book, Mark
 from helpers.grading.book.submissions import Outcome, Record
@@ -59,12 +60,16 @@ def enter(
             _Version(record.outcome, stored),
             _Version(outcome, json.loads(json.dumps(details))),
         )
-        changed = {
-            cell
-            for cell, mark in marks.cells.items()
-            if _has_changed(cell, old, new, new_file=not record.current)
-            or _has_another_score(cell, old, new, mark, scores.get(cell))
-        }
+        for cell, mark in marks.cells.items():
+            if _has_changed(cell, old, new, new_file=not record.current):
+                changed.add(cell)
+                record.earlier_marks.pop(cell, None)
+                continue
+            if _has_another_score(cell, old, new, mark, scores.get(cell)):
+                changed.add(cell)
+            if cell in changed or record.outcome.rules != outcome.rules:
+                _remember(record, cell, mark, record.outcome.rules)
+        book.course.put(record)
         _keep_login_doubt(record.outcome, outcome)
         accepted = {cell for cell, mark in marks.cells.items() if not mark.flagged} - changed
         settled = {name for name in record.outcome.doubts if CHECK_PREFIX + name in accepted}
@@ -76,12 +81,37 @@ def enter(
         book.enter(record, scores, changed, doubted)
 
 
+def differing(there: store.Course, here: store.Course, student: str, unit: str) -> set[str]:
+    """The cells of a submission in which a marker of another copy saw other work than is here."""
+    versions, files = [], set()
+    for course in there, here:
+        if not ((record := course.find(student, unit)) and record.outcome):
+            raise UsageError(f"{course.root} has marks for {student} in {unit}, but not the work.")
+        details = store.load(course.details_path(record), dict, {"questions": [], "others": []})
+        versions.append(_Version(record.outcome, {"files": record.files, "nearby": {}} | details))
+        files.add(repr((record.original, record.files, record.current)))
+    old, new = versions
+    cells = old.questions.keys() | new.questions.keys()
+    return {cell for cell in cells if _has_changed(cell, old, new, new_file=len(files) > 1)}
+
+
+def is_another_score(one: float | None, other: float | None, available: float) -> bool:
+    return one is not None and other is not None and abs(one - other) > _ROUNDING * available
+
+
 def supporting(questions: list[Part], question: Part) -> list[Part]:
     """The earlier questions whose results a written answer may discuss, the nearest first."""
     if question["work"]["code"]:
         return []
     earlier = questions[: questions.index(question)][::-1]
     return [part for part in earlier if part["cell"] == part["name"] and part["work"]["code"]]
+
+
+def _remember(record: Record, cell: str, mark: Mark, rules: str) -> None:
+    """Keep the automatic mark that is being replaced, in case the higher one is to count."""
+    if cell.startswith(CHECK_PREFIX) and mark.automatic is not None and mark.available:
+        shares = record.earlier_marks.setdefault(cell, {})
+        shares[rules] = max(shares.get(rules, 0.0), mark.automatic / mark.available)
 
 
 def _keep_login_doubt(old: Outcome, new: Outcome) -> None:
@@ -100,12 +130,12 @@ def _has_another_score(
     if mark.automatic is None or score is None:
         # An unreadable file in between withdraws the score, but the card still shows the verdict.
         return old.questions[cell]["card"] != new.questions[cell]["card"]
-    return abs(score - mark.automatic) > _ROUNDING * mark.available
+    return is_another_score(score, mark.automatic, mark.available)
 
 
 def _has_changed(cell: str, old: _Version, new: _Version, new_file: bool) -> bool:
     if cell not in old.questions or cell not in new.questions:
-        return True
+        return new_file or cell.startswith(CHECK_PREFIX)  # it may have been put back, with its mark
     if new_file and old.outcome.answers.get(cell) != new.outcome.answers.get(cell):
         return True
     if cell.startswith(CHECK_PREFIX):
@@ -115,7 +145,8 @@ def _has_changed(cell: str, old: _Version, new: _Version, new_file: bool) -> boo
 
 def _exercise_has_changed(cell: str, old: _Version, new: _Version) -> bool:
     name = cell.removeprefix(CHECK_PREFIX)
-    if name in FUNCTIONS.values() and old.outcome.login != new.outcome.login:
+    problems = {(version.outcome.login, version.outcome.term) for version in (old, new)}
+    if name in FUNCTIONS.values() and len(problems) > 1:
         return True
     # A doubt may name a function that the student seems to have meant as the answer.
     doubts = " ".join(version.outcome.doubts.get(name, "") for version in (old, new))
@@ -179,9 +210,8 @@ def _results(cell: str, version: _Version, added: set[str], exact: bool) -> list
     # Pictures that are pasted into text are part of the answer, which has been compared already.
     code = [work for work in (*(part["work"] for part in parts), *others) if work["code"]]
     if not exact:
-        return [
-            (len(work["pictures"]), bool(work["printed"]), bool(work["error"])) for work in code
-        ]
+        shown = [(len(w["pictures"]), bool(w["printed"]), bool(w["error"])) for w in code]
+        return [output for output in shown if any(output)]
     texts = [(work["source"], work.get("attachments", {})) for work in others if not work["code"]]
     outputs = [(w["pictures"], _ADDRESS.sub("", w["printed"]), bool(w["error"])) for w in code]
     return [*texts, *(output for output in outputs if any(output))]

@@ -15,7 +15,7 @@ from helpers.course.editions import CHECK_PREFIX, grade_id
 from helpers.course.sheet import Sheet
 from helpers.errors import UsageError
 from helpers.grading.book import store
-from helpers.grading.notebook import outline
+from helpers.grading.notebook import numbering, outline
 from helpers.grading.notebook.units import role_of
 
 #: The course's own way to give a rubric, and nbgrader's.
@@ -77,7 +77,8 @@ def sources(course: store.Course) -> dict[str, Path]:
 
 def assignment(course: store.Course, source: Path) -> Assignment:
     """A source lacks the notes on its solutions, so those come from where it was made."""
-    own = [course.solutions] if course.solutions else []
+    own = [folder] if (folder := course.solutions) and store.has_solutions(folder) else []
+    own += [course.copies_path / place] if (place := course.state.copies.get(source.stem)) else []
     places = [path for folder in (*own, editions.SOLUTIONS) for path in editions.found_in(folder)]
     solution = next((path for path in places if path.stem == source.stem), source)
     return _read(source, solution, (source.stat().st_mtime_ns, solution.stat().st_mtime_ns))
@@ -87,7 +88,11 @@ def assignment(course: store.Course, source: Path) -> Assignment:
 def _read(source: Path, solution: Path, edition: object) -> Assignment:
     notebook, explained = editions.read(source), list[NotebookNode]()
     with suppress(UsageError):  # its author may be in the middle of editing it
-        explained = Sheet(solution).solution.cells
+        if (sheet := Sheet(solution)).parts:
+            numbering.keep_names(
+                sheet.solution.cells, numbering.signs(numbering.as_cells(notebook.cells))
+            )
+        explained = sheet.solution.cells
     cells, personal = notebook.cells, editions.personal_problems(notebook)
     questions = [_question(q, cells, explained, personal) for q in outline.questions(cells)]
     words = re.findall(r"[^\W_]+", " ".join(cell.source for cell in cells).casefold())

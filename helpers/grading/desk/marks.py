@@ -7,6 +7,7 @@ saved each mark and which answer each marker has open.
 
 import sqlite3
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from pathlib import Path
 
 from helpers.course.editions import CHECK_PREFIX
 from helpers.errors import UsageError
+from helpers.grading.book import edits
 
 _PATIENCE_SECONDS = 10.0
 #: After this long, a marker who has not moved on is assumed to have left.
@@ -35,7 +37,7 @@ LEFT JOIN simcourse_saved AS saved ON saved.grade_id = grade.id
 LEFT JOIN grade_cells AS graded ON graded.id = cell.id
 LEFT JOIN task_cells AS task ON task.id = cell.id
 LEFT JOIN comment ON comment.notebook_id = work.id AND comment.cell_id IN (
-    SELECT id FROM base_cell WHERE notebook_id = notebook.id AND name = :answer
+    SELECT id FROM base_cell WHERE notebook_id = notebook.id AND name IN (:answer, :cell)
 )
 WHERE notebook.name = :unit
 """
@@ -57,7 +59,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Row:
-    """One student's mark. nbgrader has no comment for a test that belongs to no answer cell."""
+    """One student's mark. A test that belongs to no answer cell has no comment row at first."""
 
     student: str
     grade_id: str
@@ -65,6 +67,8 @@ class Row:
     points: float
     automatic: float | None
     entry: Entry
+    #: What other copies of the course have for this answer. Clearing the flag settles that.
+    conflicts: tuple[str, ...] = ()
 
     @property
     def score(self) -> float | None:
@@ -81,11 +85,12 @@ class Marks:
 
     def rows(self, unit: str, cell: str) -> list[Row]:
         names = {"unit": unit, "cell": cell, "answer": cell.removeprefix(CHECK_PREFIX)}
-        rows = []
+        rows, conflicts = [], edits.conflicts(self.database, is_open=None)
         for *facts, score, comment, flagged, marker in self.database.execute(_ROWS, names):
             student, grade, note, points, automatic = facts
             entry = Entry(score, comment or "", bool(flagged), marker)
-            rows.append(Row(student, grade, note, points, automatic, entry))
+            others = tuple(each.description for each in conflicts[grade])
+            rows.append(Row(student, grade, note, points, automatic, entry, others))
         return rows
 
     def write(self, row: Row, entry: Entry) -> None:
@@ -98,6 +103,12 @@ class Marks:
             "UPDATE comment SET manual_comment = ? WHERE id = ?",
             (entry.comment or None, row.comment_id),
         )
+        if entry.comment and row.comment_id is None:
+            self.database.execute(
+                "INSERT INTO comment (id, notebook_id, cell_id, manual_comment) "
+                "SELECT ?, notebook_id, cell_id, ? FROM grade WHERE id = ?",
+                (uuid.uuid4().hex, entry.comment, row.grade_id),
+            )
         self.database.execute(
             "REPLACE INTO simcourse_saved VALUES (?, ?)", (row.grade_id, entry.marker)
         )
@@ -121,6 +132,7 @@ def opened(root: Path, alone: bool = False) -> Iterator[Marks]:
         database = sqlite3.connect(f"{path.as_uri()}?mode=rw", _PATIENCE_SECONDS, uri=True)
         with closing(database), database:
             database.executescript(_OWN_TABLES)
+            edits.prepare(database)
             if alone:
                 database.execute("BEGIN EXCLUSIVE")
             yield Marks(database)

@@ -7,17 +7,22 @@ from typing import Any
 import jinja2
 
 from helpers import palette
-from helpers.grading.book import review, store
-from helpers.grading.book.status import number
+from helpers.course import term_name
+from helpers.grading.book import decisions, review, store
+from helpers.grading.book.status import Standing, number
 from helpers.grading.book.submissions import Record
 from helpers.grading.desk.guide import Assignment, Question
-from helpers.grading.reports import code, prose
+from helpers.grading.reports import code, prose, wording
 from helpers.problems.problem import personal
 
 _LOGIN_DOUBT = (
     "This problem was chosen by a login that may not be this student's own: another submission "
     "has the same login, or the roster gives this student a different one. Press “Show name” "
     "for the details."
+)
+_LACKING = (
+    "This question was not in this student's edition. To decide for all such students at once, use "
+    "`simcourse question`."
 )
 
 
@@ -37,14 +42,20 @@ def guide(question: Question) -> str:
     return _templates().get_template("guide.html").render(question=question)
 
 
+def conflicts(others: tuple[str, ...]) -> str:
+    return _templates().get_template("conflicts.html").render(others=others)
+
+
 def problem(question: Question, record: Record) -> str:
     """The statement of this student's own problem, if the question has one."""
-    login = record.outcome.login if record.outcome else ""
+    login, term = (record.outcome.login, record.outcome.term) if record.outcome else ("", "")
     if not question.personal:
         return ""
     if not login:
         return prose.html("*No login was typed, so this student has no problem to be marked on.*")
-    _names_the_login, _, statement = personal(*question.personal, login).statement.partition("\n\n")
+    kind, assignment = question.personal
+    shown = personal(kind, term_name.joined(assignment, term), login)
+    _names_the_login, _, statement = shown.statement.partition("\n\n")
     return prose.html(f"**This student's problem.** {statement}")
 
 
@@ -94,9 +105,33 @@ def answer(
     )
 
 
+def submission(
+    course: store.Course, assignment: Assignment, standing: Standing, details: dict[str, Any]
+) -> str:
+    """Every question of one student's work, each with a form that changes its mark."""
+    asked = assignment.questions.keys() & standing.cells.keys()
+    return (
+        _templates()
+        .get_template("submission.html")
+        .render(
+            details,
+            parts=[part for part in details["questions"] if part["cell"] in asked],
+            questions=assignment.questions,
+            standing=standing,
+            record=standing.record,
+            root=course.root,
+            wording=wording,
+            conflicts=conflicts,
+            for_everyone=decisions.FOR_EVERYONE,
+        )
+    )
+
+
 def _doubt(question: Question, record: Record, named: bool) -> str:
     """A doubt about a login names this student and others, so it is told in general terms."""
     if record.outcome is None:
         return ""
+    if question.cell in record.outcome.lacking:
+        return _LACKING
     doubt, about_login = record.outcome.doubts.get(question.name, ""), record.outcome.login_doubt
     return doubt.replace(about_login, _LOGIN_DOUBT) if about_login and not named else doubt

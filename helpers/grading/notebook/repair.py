@@ -6,8 +6,9 @@ and follows a definition of its function, and nothing that the student wrote is 
 
 from dataclasses import dataclass, field, replace
 
-from helpers.course import handed_out
-from helpers.course.editions import CHECK_PREFIX, STUDENT_CELL, grade_id
+from helpers.course import handed_out, prose
+from helpers.course.editions import CHECK_PREFIX, STUDENT_CELL
+from helpers.grading.notebook import lacking, numbering
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.units import MARK_LINE, Unit, defined_in, role_of
 
@@ -54,6 +55,10 @@ def _statements(source: str) -> list[str]:
     return [line for line in lines if line and not line.lstrip().startswith("#")]
 
 
+def _text(cell: Cell) -> tuple[bool, str]:
+    return cell.code, cell.source.strip() if cell.code else prose.common(cell.source)
+
+
 def _heading(cell: Cell) -> str:
     return "" if cell.code or not cell.source.startswith("#") else cell.source.partition("\n")[0]
 
@@ -61,11 +66,9 @@ def _heading(cell: Cell) -> str:
 class _Mender:
     def __init__(self, cells: list[Cell], unit: Unit) -> None:
         self.unit = unit
-        self.given = [
-            Cell(cell.cell_type == "code", cell.source, cell.get("id", ""), grade_id(cell))
-            for cell in unit.edition.cells
-        ]
-        self.pieces = self.lesson_pieces(cells)
+        self.given = numbering.as_cells(unit.edition.cells)
+        self.lacking = {cell.removeprefix(CHECK_PREFIX) for cell in lacking.questions(cells, unit)}
+        self.pieces = self.lesson_pieces(numbering.renamed(cells, self.given))
         self.notes: list[str] = []
         self.stripped = not any(cell.grade_id for cell in cells)
         if self.stripped:
@@ -74,12 +77,12 @@ class _Mender:
     def lesson_pieces(self, cells: list[Cell]) -> list[Piece]:
         """The cells as pieces, with the lesson's in their places, even if its prose has changed."""
         lesson = [at for at, cell in enumerate(self.unit.edition.cells) if role_of(cell) is None]
-        by_text = {(self.given[at].code, self.given[at].source.strip()): at for at in lesson}
+        by_text = {_text(self.given[at]): at for at in lesson}
         by_id = {self.given[at].id: at for at in lesson if self.given[at].id}
         by_heading = {_heading(self.given[at]): at for at in lesson if _heading(self.given[at])}
         pieces = []
         for cell in cells:
-            place = by_text.get((cell.code, cell.source.strip()))
+            place = by_text.get(_text(cell))
             known = cell.handed_out or handed_out.digest(cell.source) in self.unit.handed_out
             own = place is None and not known
             same = by_id.get(cell.id, by_heading.get(_heading(cell)))
@@ -107,7 +110,7 @@ class _Mender:
             return True
         if given.code:
             return _statements(piece.cell.source) == _statements(given.source) != []
-        return piece.cell.source.strip() == given.source.strip()
+        return prose.common(piece.cell.source) == prose.common(given.source)
 
     def settle(self, piece: Piece, place: int) -> None:
         piece.place, piece.own = place, not self.untouched(piece, place)
@@ -198,7 +201,8 @@ class _Mender:
 
     def find_written(self, place: int) -> None:
         """The last copy that says something, or else the student's text after the question."""
-        name = self.given[place].grade_id
+        if (name := self.given[place].grade_id) in self.lacking:
+            return
         claimed = [piece for piece in self.free() if self.claims(piece, place)]
         said = [p for p in claimed if p.cell.source.strip() and not self.untouched(p, place)]
         if len(claimed) > 1:
@@ -240,7 +244,8 @@ class _Mender:
             self.pieces.insert(max(earlier)[1] + 1 if earlier else len(self.pieces), piece)
             name = given.grade_id.removeprefix(CHECK_PREFIX)
             kind = "test cell" if role == "test" else "cell"
-            self.note(f"The {kind} of {name} was missing, and has been restored.")
+            if name not in self.lacking:
+                self.note(f"The {kind} of {name} was missing, and has been restored.")
 
     def put_tests_after_answers(self) -> None:
         places = {cell.grade_id: place for place, cell in enumerate(self.given)}

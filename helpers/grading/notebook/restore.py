@@ -7,9 +7,10 @@ back, and everything else stays as the student has it.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from helpers.course import handed_out
+from helpers.course import handed_out, prose
 from helpers.course.assignment import HEADING, heading_id, origin
-from helpers.course.editions import grade_id
+from helpers.course.editions import CHECK_PREFIX, grade_id
+from helpers.grading.notebook import lacking
 from helpers.grading.notebook.ipynb import Cell
 from helpers.grading.notebook.repair import Piece, Repaired
 from helpers.grading.notebook.units import Unit, role_of
@@ -25,12 +26,13 @@ def each_notebook(cells: list[Cell], unit: Unit) -> Iterator[tuple[str, Repaired
             found.setdefault(name := names[cell.grade_id], [])
         else:
             found.setdefault(name, []).append(cell)
+    unseen = {cell.removeprefix(CHECK_PREFIX) for cell in lacking.questions(cells, unit)}
     for name in unit.notebooks:
-        repaired = _restore(found.get(name, []), unit, name)
+        repaired = _restore(found.get(name, []), unit, name, unseen)
         yield name, repaired if name in found else Repaired(repaired.pieces), name in found
 
 
-def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
+def _restore(cells: list[Cell], unit: Unit, notebook: str, unseen: set[str]) -> Repaired:
     given = {
         at: cell
         for at, cell in enumerate(unit.edition.cells)
@@ -38,9 +40,11 @@ def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
     }
     texts = {at: origin(cell).get("shown", cell.source) for at, cell in given.items()}
     lesson = {handed_out.digest(texts[at]): at for at in given if not role_of(given[at])}
+    worded = {prose.common(texts[at]): texts[at] for at in given if given[at].cell_type != "code"}
     pieces = []
     for cell in cells:
-        text = handed_out.digest(cell.source)
+        source = cell.source if cell.code else worded.get(prose.common(cell.source), cell.source)
+        text = handed_out.digest(source)
         pieces.append(Piece(cell, lesson.get(text), own=text not in unit.handed_out))
     repaired = Repaired(pieces)
     for place, cell in given.items():
@@ -52,7 +56,9 @@ def _restore(cells: list[Cell], unit: Unit, notebook: str) -> Repaired:
         copies = [piece for piece in free if piece.cell.grade_id == name]
         if not copies:
             _add_missing(Piece(wanted, place, own=False, missing=True), pieces)
-            if not name.startswith(HEADING):
+            if not (
+                name.startswith(HEADING) or grade_id(cell).removeprefix(CHECK_PREFIX) in unseen
+            ):
                 repaired.notes.append(f"The cell {name} of {notebook} was missing.")
             continue
         if len(copies) > 1:
