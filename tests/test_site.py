@@ -202,7 +202,7 @@ def test_the_served_wheel_holds_only_what_notebooks_import(site):
         assert not [name for name in names if b"BEGIN SOLUTION" in wheel.read(name)]
     folders = {name.split("/")[1] for name in names if re.match("helpers/.+/", name)}
     assert " ".join(sorted(folders)) == (
-        "browser checks data exercises keys problems show sim theory"
+        "_bundled browser checks data exercises keys problems show sim theory"
     )
 
 
