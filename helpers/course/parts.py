@@ -71,6 +71,8 @@ def sort(cells: Sequence[NotebookNode]) -> list[Part]:
         elif marker and (marker["heading"] or not part.is_code):
             part.role, part.points, part.marked = "staff", float(marker["points"] or 0), True
             cell.source = text[marker.end() :]
+            if "rubric" in marker[0].lower() and cell.source.strip() and not part.is_code:
+                cell.source = f"**Rubric.** {cell.source}"  # the marking page looks for this
             # A marker with nothing after it is for the next cell; a heading, for its whole section.
             if not cell.source.strip() and not part.is_code:
                 section = "all" if marker["heading"] else "one"

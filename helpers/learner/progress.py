@@ -134,7 +134,7 @@ def _report_notebook(
             f"{path} is a notebook, but of no unit of this course. If it is of an nbgrader "
             "assignment, name that course's source folder with --solutions."
         )
-    say(f"{path} (unit {work.unit.name})")
+    say(f"{path} (unit {editions.keys_named_in(work.unit.source) or work.unit.name})")
     for name, available in work.points.items():
         if (result := work.marked.results.get(name)) is None:
             say(f"  no mark      {name}")

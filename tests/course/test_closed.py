@@ -192,7 +192,8 @@ def test_it_is_graded_in_full_with_no_false_note(handout, mine, tmp_path):
         ("repaired", "The cells had lost their metadata; answers were found by name."),
     ]
     assert float(rows["ada"]["score"]) < float(rows["bo"]["score"]) == 5
-    assert advice("rate_as_mean") in feedback(tmp_path / "out", "ada", "quiz")
+    assert advice("rate_as_mean") in (page := feedback(tmp_path / "out", "ada", "quiz"))
+    assert "For a nudge" not in page
 
 
 def test_gradescope_shows_nothing_before_publication(handout, mine, tmp_path):

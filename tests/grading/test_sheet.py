@@ -103,7 +103,7 @@ def test_it_is_graded_with_secret_keys_even_after_the_term_is_renamed(term, tmp_
     assert "only the premiums up to that time" in feedback(here / "graded", "wrong", "ruin")
     course = store.Course(here / "graded", store.state_of(here / "graded"))
     written = guide.assignment(course, guide.sources(course)["ruin"]).questions["written_1"]
-    assert [note["source"] for note in written.notes] == ["A point for the factor."]
+    assert (written.rubric, written.notes) == (["A point for the factor."], [])
     keys = (here / "graded/source/ruin/ruin.keys").read_bytes()
     assert keys != (term / "handout/notebooks/ruin.keys").read_bytes()
 

@@ -155,7 +155,8 @@ class Standing:
 
     @property
     def note(self) -> str:
-        waiting = [f"{number(self.awaiting)} points await manual marking."] * bool(self.awaiting)
+        points = "point awaits" if self.awaiting == 1 else "points await"
+        waiting = [f"{number(self.awaiting)} {points} manual marking."] * bool(self.awaiting)
         late = [f"It is {deadlines.lateness(self.timing)}."] * bool(
             self.timing and self.timing.percent and (self.timing.days or not self.timing.time)
         )

@@ -18,10 +18,11 @@ from helpers.grading.book import store
 from helpers.grading.notebook import numbering, outline
 from helpers.grading.notebook.units import role_of
 
-#: The course's own way to give a rubric, and nbgrader's.
+#: The course's own way to give a rubric, nbgrader's, and that of a plain sheet.
 _RUBRIC = re.compile(
     r"^\*Marking:\s*(?P<ours>.+?)\*[ \t]*$(?=\n\n|\s*\Z)"
-    r"|^[^\n]*BEGIN MARK SCHEME[^\n]*\n(?P<theirs>.*?)^[^\n]*END MARK SCHEME[^\n]*",
+    r"|^[^\n]*BEGIN MARK SCHEME[^\n]*\n(?P<theirs>.*?)^[^\n]*END MARK SCHEME[^\n]*"
+    r"|^\*\*Rubric\.\*\* (?P<plain>.*)",
     re.MULTILINE | re.DOTALL,
 )
 _DELIMITER = re.compile(r"^.*(?:BEGIN|END) (?:SOLUTION|HIDDEN TESTS).*\n?", re.MULTILINE)
@@ -122,7 +123,11 @@ def _question(
         rubric=[
             line[:1].upper() + re.sub(";$", ".", line[1:])
             for guide in guides
-            for line in (_NEXT_POINT.split(guide["ours"]) if guide["ours"] else [guide["theirs"]])
+            for line in (
+                _NEXT_POINT.split(guide["ours"])
+                if guide["ours"]
+                else [guide["theirs"] or guide["plain"] or ""]
+            )
         ],
         personal=personal.get(found.name),
     )

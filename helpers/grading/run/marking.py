@@ -11,7 +11,7 @@ from helpers.checks.report.result import Result
 from helpers.checks.run import seeds
 from helpers.checks.run.observation import Observation
 from helpers.checks.stats.judge import judge
-from helpers.course import term_name
+from helpers.course import prose, term_name
 from helpers.course.beside import copy_files
 from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id, keys_named_in
 from helpers.course.sheet import MAY_FAIL
@@ -118,6 +118,8 @@ class Marker:
             self._mark_notebook(marking, unit, shown_passed)
         if unit.notebooks:
             marked.results = {n: marked.results[n] for n in unit.points if n in marked.results}
+        if any(prose.CLOSED in cell.source for cell in cells):  # their handout has no hints
+            marked.results = {n: replace(r, has_hints=False) for n, r in marked.results.items()}
         marked.lacking = lacking.questions(cells, unit)
         for name in (name for name in unit.points if CHECK_PREFIX + name in marked.lacking):
             marked.doubts[name] = f"{name} was not in the edition that was handed in."

@@ -34,7 +34,9 @@ export function finder() {
       students = null;
       warn(error.message);
     }),
-    onkeydown: ({ key }) => key === "Enter" && found.childElementCount === 1 && found.firstChild.click(),
+    onkeydown({ key }) {
+      if (key === "Enter" && found.childElementCount === 1) found.firstChild.click();
+    },
   });
   return make("section", { id: "finder" }, make("label", {}, "Open one student's submission", box), found);
 }
