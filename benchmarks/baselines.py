@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from helpers.checks.exercise import Exercise
+from helpers.checks.exercise import Exercise, Made
 from helpers.checks.run.output import Run
 from helpers.checks.run.probe import draw_cases
 from helpers.checks.run.shapes import Collector
@@ -37,6 +37,7 @@ def _sample(exercise: Exercise, function: Callable[..., Any], seed: int) -> Foll
         for _ in range(case.calls):
             watchdog.calls += 1
             args = [deepcopy(x) if isinstance(x, np.ndarray) else x for x in case.args.values()]
+            args = [x.make() if isinstance(x, Made) else x for x in args]
             results.add(function(*args, rng=rng) if keyword else function(*args, rng))
 
     with redirect_stdout(None):

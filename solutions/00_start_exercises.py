@@ -72,3 +72,6 @@ flip_coins.wrong(
 )
 def too_regular(p, size, rng):
     return np.argsort(rng.random(size)) < round(p * size)
+
+
+flip_coins.wrong("Your coin is fair whatever `p` is.", name="p_ignored", before="p = 0.5")

@@ -42,7 +42,7 @@ def digest(sheet: Sheet) -> str:
     for name in _undeclared(sheet):
         if name in known and not (beside and f'"{name}"' in beside.read_text("utf-8-sig")):
             sources.append(f"{name}:{known[name].digest}")
-    return " ".join([sheet.digest] * bool(sheet.declared) + sources)
+    return " ".join([sheet.digest, *sources] if sheet.declared else sources)
 
 
 def stored(sheet: Sheet, path: Path) -> bytes:

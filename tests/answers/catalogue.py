@@ -25,6 +25,7 @@ class Answer:
     label: str
     make: Callable[[], Callable]
     mistakes: frozenset[str] | None = None
+    further_form: bool = False
 
     def __str__(self):
         return f"{self.exercise}: {self.label}"
@@ -151,7 +152,9 @@ def _load():
             _answers.append(Answer(name, each.name, lambda each=each: each.answer))
         for at, each in enumerate(declared.wrong_answers):
             planted = frozenset([each.name])
-            _answers.append(Answer(name, f"{each.name} ({at})", lambda x=each: x.answer, planted))
+            further = any(other.name == each.name for other in declared.wrong_answers[:at])
+            label = f"{each.name} ({at})"
+            _answers.append(Answer(name, label, lambda x=each: x.answer, planted, further))
     for module in pkgutil.walk_packages([str(Path(__file__).parent)], "tests.answers."):
         import_module(module.name)
 

@@ -1,4 +1,4 @@
-"""Every declared variant, and every answer in tests/answers, gets its verdict and its diagnosis.
+"""Every declared mistake, and every answer in tests/answers, gets its verdict and its diagnosis.
 
 The keys are those that students get, and the seed is not the one that they were made with.
 """
@@ -17,7 +17,12 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 SEED = 1
 RIGHT = [answer for answer in catalogue.answers() if answer.mistakes is None]
-WRONG = [answer for answer in catalogue.answers() if answer.mistakes is not None]
+# The build and the scorecard try every form of a variant. Here the first stands for them all.
+WRONG = [
+    answer
+    for answer in catalogue.answers()
+    if answer.mistakes is not None and not answer.further_form
+]
 
 
 @pytest.mark.parametrize("answer", RIGHT, ids=str)

@@ -110,7 +110,7 @@ def test_units_and_homeworks_share_a_course(own, tmp_path):
     before = (course / "grades.csv").read_bytes()
     simcourse("homework", "later", "--exercises", "race", "--out", tmp_path / "other")
     words = "grade", tmp_path / "cars", "--out", course, "--solutions", tmp_path / "other"
-    assert "has marks for cars" in simcourse(*words, status=2)
+    assert "0 marked in this run" in simcourse(*words)  # the course has its own copy of cars
     assert (course / "grades.csv").read_bytes() == before
 
 

@@ -1,6 +1,5 @@
 """A lecturer's plain sheet, with its data file, in every command."""
 
-import gzip
 import json
 import os
 import shutil
@@ -72,7 +71,8 @@ def test_the_handout_and_its_wheel_have_the_data_and_no_solution(term):
         assert {"helpers/_bundled/claims.csv", "helpers/_bundled/ruin.keys"} <= {*wheel.namelist()}
         contents = [wheel.read(name) for name in wheel.namelist()]
     contents += [path.read_bytes() for path in (term / "handout").rglob("*") if path.is_file()]
-    contents.append(gzip.decompress((term / "handout/notebooks/ruin.keys").read_bytes()))
+    keys = zipfile.ZipFile(term / "handout/notebooks/ruin.keys")
+    contents += map(keys.read, keys.namelist())
     for secret in b"paid += ", b"by_counting_claims(", b"claims.mean()", b"Four times as many":
         assert not any(secret in content for content in contents)
 

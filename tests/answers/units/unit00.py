@@ -2,7 +2,6 @@ import numpy as np
 
 from tests.answers.catalogue import slip, wrong
 
-slip("flip_coins", {"< p": "< 0.5"}, "argument_unused")
 slip("flip_coins", {"random(size)": "random(size + 1)"}, "size_off_by_one")
 slip("flip_coins", {"rng.random(size)": "np.full(size, rng.random())"}, "one_value_repeated")
 slip("flip_coins", {"< p": "< p + 0.01"})
