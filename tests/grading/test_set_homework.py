@@ -111,6 +111,9 @@ def test_units_and_homeworks_share_a_course(own, tmp_path):
     simcourse("homework", "later", "--exercises", "race", "--out", tmp_path / "other")
     words = "grade", tmp_path / "cars", "--out", course, "--solutions", tmp_path / "other"
     assert "0 marked in this run" in simcourse(*words)  # the course has its own copy of cars
+    state = course / ".simcourse/course.json"  # but a folder from an earlier release has none
+    state.write_text(json.dumps(json.loads(state.read_bytes()) | {"copies": {}}), "utf-8")
+    assert "has marks for cars" in simcourse(*words, status=2)
     assert (course / "grades.csv").read_bytes() == before
 
 

@@ -46,15 +46,6 @@ def test_its_own_unit_can_be_graded_again(term):
     assert not [path for path in course.rglob("*") if "yours" in path.name]
 
 
-def test_its_own_unit_is_not_lost_to_another_folder_of_solutions(term):
-    course = term / "berlin"
-    before = marks(course)
-    simcourse("homework", "later", "--exercises", "race", "--out", term / "other")
-    words = "grade", term / "week15", "--out", course, "--solutions", term / "other"
-    assert "has marks for 15_wear" in simcourse(*words, status=2)
-    assert marks(course) == before
-
-
 def test_what_was_edited_before_the_upgrade_is_kept(term):
     course = term / "berlin"
     page = f"feedback/quillada_5101/{UNIT}/{UNIT}.html"
