@@ -193,7 +193,7 @@ def towns(rng):
     return [
         case([top], 40, whole(rng, 17, 19), 1, 5_000),
         case([2, 3, 1, 2], 5, 3, 1, 3_000),  # Both ends of the range are within reach.
-        case([2], 9, 4, 1, 3_000),  # So are exactly half the state, and exactly twice it.
+        case([1], 9, 4, 1, 3_000),  # So are exactly half the state, and exactly twice it.
         case([1], 4, 2, 1, 6_000),  # With only four proposals, one more or one fewer shows.
         case([top, 4 * top, 11], 200, whole(rng, 150, 190), 8_000, 1),
     ]
