@@ -58,7 +58,7 @@ def test_own_units_are_graded_with_their_solutions_gone(tmp_path):
     assert grades(laptop)["bo"]["score"] == "2" and "2 of 2" in feedback(laptop, "bo", "sums")
     course = store.Course(laptop, store.state_of(laptop))
     question = guide.assignment(course, guide.sources(course)["sums"]).questions["written_1"]
-    assert "A point for the factor." in str(question.notes)
+    assert "A point for the factor." in str(question.rubric)
     simcourse("export", laptop, "--feedback", tmp_path / "feedback.zip")
     assert len(zipfile.ZipFile(tmp_path / "feedback.zip").namelist()) == 2
     simcourse("gradescope", tmp_path / "autograder.zip", "--unit", "sums", "--course", laptop)
