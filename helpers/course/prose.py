@@ -5,7 +5,7 @@ The grader does not know which handout a student had, so it compares prose in it
 
 import posixpath
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from urllib.parse import unquote
 
 from nbformat import NotebookNode
@@ -48,6 +48,11 @@ def close(edition: NotebookNode) -> None:
     """Offer no hints, and say at the top what the checks do."""
     first = next((cell for cell in _prose(edition) if not editions.grade_id(cell)), None)
     _reword(edition, lambda c: _OFFER_OF_HINTS.sub("", c.source) + f"\n\n{CLOSED}" * (c is first))
+
+
+def is_closed(sources: Iterable[str]) -> bool:
+    """Whether cells with these texts are from a closed edition, going by its notice."""
+    return any(CLOSED in source for source in sources)
 
 
 def _prose(edition: NotebookNode) -> list[NotebookNode]:

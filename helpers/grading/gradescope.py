@@ -121,7 +121,7 @@ def results(
             return {"score": 0, "output": f"NOT GRADED. {cause} {advice}", "tests": []}
         cells = read_cells(Path(temporary, record.original).read_bytes())[0]
         beside = {name: Path(temporary, place) for name, place in record.files.items()}
-        closed = (source / _CLOSED).exists() or any(prose.CLOSED in c.source for c in cells)
+        closed = (source / _CLOSED).exists() or prose.is_closed(c.source for c in cells)
         form = partial(_form, unit=unit, record=record, closed=closed)
         seed = (source / "seed.txt").read_text("utf-8")
         with launcher([root / "submission", root / "results", source / "unit"]) as sandbox:

@@ -112,7 +112,7 @@ def _unit_of(path: Path, cells: list[Cell], known: list[Unit]) -> Unit | None:
         )
     if unit and unit.own and unit.path.resolve() == path.resolve():
         return unit
-    keyed = editions.keys_named_in(itself.source) if itself.exercises else ""
+    keyed = itself.loaded_keys if itself.exercises else ""
     unknown = not set(itself.exercises) <= set(unit.exercises if unit else ())
     if unknown or keyed and not (unit and unit.name == keyed):
         registry.load_own(path.parent)
@@ -134,7 +134,7 @@ def _report_notebook(
             f"{path} is a notebook, but of no unit of this course. If it is of an nbgrader "
             "assignment, name that course's source folder with --solutions."
         )
-    say(f"{path} (unit {editions.keys_named_in(work.unit.source) or work.unit.name})")
+    say(f"{path} (unit {work.unit.loaded_keys or work.unit.name})")
     for name, available in work.points.items():
         if (result := work.marked.results.get(name)) is None:
             say(f"  no mark      {name}")

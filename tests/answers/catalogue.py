@@ -44,11 +44,6 @@ def _declare(exercise, mistakes):
     return decorate
 
 
-def right(exercise):
-    """Decorates a right answer that is built differently from the model."""
-    return _declare(exercise, None)
-
-
 def wrong(exercise, *mistakes):
     """Decorates a wrong answer, with exactly the mistakes that a check should name."""
     return _declare(exercise, frozenset(mistakes))

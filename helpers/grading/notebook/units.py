@@ -117,7 +117,7 @@ class Unit:
         if self.solved:
             current = keys.stored(self.sheet, stored) if stored else b""
             return replace(self, key_file=current or keys.make(self.sheet, secret))
-        if name := editions.keys_named_in(self.source):
+        if name := self.loaded_keys:
             return replace(self, key_file=key_files.read(find_keys(name, self.path.parent)).content)
         return replace(
             self, key_file=key_files.to_bytes(registry.keys_of(self.exercises, self.folder))
@@ -126,6 +126,11 @@ class Unit:
     @property
     def keys(self) -> Mapping[str, Key]:
         return key_files.parsed(self.key_file) if self.key_file else {}
+
+    @cached_property
+    def loaded_keys(self) -> str:
+        """The name under which its notebook calls `load_keys`, or "" if it does not."""
+        return editions.keys_named_in(self.source)
 
     @cached_property
     def keys_to_call(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from helpers.checks.run.observation import Observation
 from helpers.checks.stats.judge import judge
 from helpers.course import prose, term_name
 from helpers.course.beside import copy_files
-from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id, keys_named_in
+from helpers.course.editions import CHECK_PREFIX, EXAMPLE_LOGIN, grade_id
 from helpers.course.sheet import MAY_FAIL
 from helpers.grading.notebook import lacking, restore
 from helpers.grading.notebook.ipynb import Cell
@@ -99,7 +99,7 @@ class Marker:
             folder=str(folder.resolve()) if folder else "",
             own=str(unit.folder.resolve()) if unit.has_own_exercises else "",
             keys=unit.keys_to_call,
-            declared=list(unit.keys) if keys_named_in(unit.source) else [],
+            declared=list(unit.keys) if unit.loaded_keys else [],
             problems=_choose_problems(cells, unit, marked),
             whole=bool(unit.notebooks),
             memory=self.memory,
@@ -118,7 +118,7 @@ class Marker:
             self._mark_notebook(marking, unit, shown_passed)
         if unit.notebooks:
             marked.results = {n: marked.results[n] for n in unit.points if n in marked.results}
-        if any(prose.CLOSED in cell.source for cell in cells):  # their handout has no hints
+        if prose.is_closed(cell.source for cell in cells):  # their handout has no hints
             marked.results = {n: replace(r, has_hints=False) for n, r in marked.results.items()}
         marked.lacking = lacking.questions(cells, unit)
         for name in (name for name in unit.points if CHECK_PREFIX + name in marked.lacking):
@@ -373,8 +373,8 @@ def _code(piece: Piece, unit: Unit) -> Code:
     if piece.own:
         return Code(role="own", source=piece.cell.source, exercise="")
     # A declared exercise may rest on data that these cells draw, one after another, from a seed.
-    whole = given is not None and MAY_FAIL not in given.metadata.get("tags", ())
-    whole = whole and bool(keys_named_in(unit.source))
+    may_fail = given is None or MAY_FAIL in given.metadata.get("tags", ())
+    whole = unit.loaded_keys and not may_fail
     return Code(role="given" if whole else "lesson", source=piece.cell.source, exercise="")
 
 
